@@ -1,0 +1,2 @@
+// Generated from lua by `deno task embed`. Do not edit.
+export const files: Record<string, string> = {};

@@ -1,0 +1,40 @@
+/** The base of every error that this package throws. */
+export class RedisHelperError extends Error {
+  /** The name of the error's class. */
+  override name: string = new.target.name;
+  /** Set by `addMany`: the position of the item that failed. */
+  declare index?: number;
+}
+
+/** A value or an argument was refused. Nothing was written. */
+export class ValidationError extends RedisHelperError {}
+
+/** Another item already has this unique value. Nothing was written. */
+export class UniqueError extends RedisHelperError {}
+
+/** The item or the collection does not exist. */
+export class NotFoundError extends RedisHelperError {}
+
+/** The item does not hold the values that an update expected. Nothing was written. */
+export class ConflictError extends RedisHelperError {}
+
+/** The terms or the time range of a query cannot be understood or answered. */
+export class QueryError extends RedisHelperError {}
+
+/** A collection's definition is invalid, or disagrees with the stored one. */
+export class DefinitionError extends RedisHelperError {}
+
+/** The input is past a documented limit. Nothing was written. */
+export class LimitError extends RedisHelperError {}
+
+/** A settings file is missing or malformed, or a setting has an unusable value. */
+export class SettingsError extends RedisHelperError {}
+
+/** Redis could not be reached, or refused the call. The call was certainly not applied. */
+export class ConnectionError extends RedisHelperError {}
+
+/** A write was sent and no reply came. It was applied either whole or not at all. */
+export class OutcomeUnknownError extends RedisHelperError {}
+
+/** A prompt met Ctrl+C or the end of its input. */
+export class PromptCancelledError extends RedisHelperError {}

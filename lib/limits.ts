@@ -1,0 +1,10 @@
+/** Past these comes a `LimitError`. `lua/lib/limits.lua` repeats the two that the server enforces. */
+export const LIMITS = {
+  itemBytes: 16 * 1024 * 1024,
+  itemFields: 10_000,
+  nesting: 256,
+  indexValueBytes: 1024,
+  queryValues: 10_000,
+  timeRanges: 100,
+  buckets: 10_000,
+} as const;
