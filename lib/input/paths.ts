@@ -1,0 +1,34 @@
+import { checkDepth } from "./arguments.ts";
+
+/** Whether the value is a literal-like object, as opposed to an array, a `Date` or another class's instance. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || prototype === Object.prototype;
+}
+
+/** Sets a key as data. Plain assignment to `__proto__` would replace the object's prototype instead. */
+export function setOwn(object: object, key: string, value: unknown): void {
+  Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/**
+ * The value at a dotted path, or `undefined`. Only own keys count, and a key with dots in it wins over a nested one.
+ * In an array a number is a position, and any other key is read from every element.
+ */
+export function valueAtPath(value: unknown, path: string, depth = 1): unknown {
+  if (typeof value !== "object" || value === null) return undefined;
+  checkDepth("Reading a key", depth);
+  if (Array.isArray(value) && !/^\d+(?:\.|$)/.test(path)) {
+    const found = value.map((each) => valueAtPath(each, path, depth + 1)).filter((each) => each !== undefined);
+    return found.length ? found : undefined;
+  }
+  const record = value as Record<string, unknown>;
+  if (Object.hasOwn(record, path)) return record[path];
+  for (let dot = path.indexOf("."); dot !== -1; dot = path.indexOf(".", dot + 1)) {
+    const key = path.slice(0, dot);
+    const found = Object.hasOwn(record, key) ? valueAtPath(record[key], path.slice(dot + 1), depth + 1) : undefined;
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}

@@ -1,0 +1,99 @@
+/** Where a settings file is looked for, and the copy of the defaults on first use. */
+import { dirname, isAbsolute, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { SettingsError } from "../errors.ts";
+import { kindOf } from "../input/arguments.ts";
+import { granted, readVariable, userId } from "./access.ts";
+import { type Defaults, readDefaults } from "./defaults.ts";
+import { parseIni } from "./ini.ts";
+
+const FILE = "settings.ini";
+
+interface Place {
+  path: string;
+  /** A last check of a file that exists there. */
+  trusted?: (path: string) => boolean;
+}
+
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+function checkName(name: unknown): void {
+  if (typeof name !== "string") throw new SettingsError(`Expected a package name first, found ${kindOf(name)}`);
+  if (/[\\:\0]/.test(name) || name !== "" && name.split("/").some((part) => /^\.{0,2}$/.test(part))) {
+    throw new SettingsError('Expected a package name such as "my-app", found a path. Pass a file as `defaults`.');
+  }
+}
+
+function userFile(name: string): string | undefined {
+  const configHome = readVariable("XDG_CONFIG_HOME");
+  if (configHome && isAbsolute(configHome)) return join(configHome, name, FILE);
+  const home = readVariable("HOME") ?? readVariable("USERPROFILE");
+  return home && join(home, ".config", name, FILE);
+}
+
+/** Anyone can write to /tmp, and a planted file could point a program at another server. */
+function isOwn(path: string): boolean {
+  const user = userId();
+  return user !== undefined && Deno.lstatSync(path).uid === user && Deno.statSync(path).uid === user;
+}
+
+/** The user chose the working folder, so its file is only passed over when it is known to be a stranger's in /tmp. */
+function isNotPlanted(path: string): boolean {
+  return !/^(?:\/private)?\/tmp\//.test(path) || userId() === undefined || isOwn(path);
+}
+
+function places(name: string): Place[] {
+  checkName(name);
+  const local = (folder: () => string): Place[] => {
+    const path = attempt(() => join(folder(), FILE));
+    return path ? [{ path, trusted: isNotPlanted }] : [];
+  };
+  const here = local(() => Deno.cwd());
+  if (name === "") return [...here, ...local(() => dirname(fileURLToPath(Deno.mainModule)))];
+  const own = userFile(name);
+  const shared = [{ path: join("/etc", name, FILE) }, { path: join("/tmp", name, FILE), trusted: isOwn }];
+  return [...own ? [{ path: own }] : [], ...Deno.build.os === "windows" ? [] : shared, ...here];
+}
+
+function copyDefaults(name: string, defaults: Defaults): string | undefined {
+  const path = userFile(name);
+  if (!path || !granted({ name: "read", path }) || !granted({ name: "write", path: dirname(path) })) return undefined;
+  const { text, origin } = readDefaults(defaults);
+  // A malformed copy would outlive the fix of its source.
+  parseIni(text, origin);
+  // Written aside and moved, so that a second process starting now never reads half a file.
+  const draft = `${path}.${crypto.randomUUID()}`;
+  try {
+    Deno.mkdirSync(dirname(path), { recursive: true });
+    Deno.writeTextFileSync(draft, text, { createNew: true, mode: 0o600 });
+    if (!attempt(() => Deno.lstatSync(path))) Deno.renameSync(draft, path);
+    return Deno.statSync(path).isFile ? path : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    attempt(() => Deno.removeSync(draft));
+  }
+}
+
+/** The first settings file of the search order. When there is none, `copyFrom` is copied to the user's folder. */
+export function findSettingsFile(name: string, copyFrom?: Defaults): string | undefined {
+  const found = places(name).find(({ path, trusted }) =>
+    granted({ name: "read", path }) && attempt(() => Deno.statSync(path).isFile && (trusted?.(path) ?? true))
+  );
+  return found?.path ?? (copyFrom && name !== "" ? copyDefaults(name, copyFrom) : undefined);
+}
+
+/** The error for a search that found nothing. */
+export function notFound(name: string): SettingsError {
+  const paths = new Set(places(name).map(({ path }) => path));
+  const tried = [...paths].map((path) => granted({ name: "read", path }) ? path : `${path} (needs --allow-read)`);
+  return new SettingsError(
+    `No ${FILE} found. Create one of: ${tried.join(", ")}. Or pass \`defaults\`, which are copied when permitted.`,
+  );
+}
