@@ -8,6 +8,8 @@ const NARROWEST_COLUMN = 4;
 export interface TableOptions {
   /** The widest columns are cut, with `…`, until a line fits. Numbers are never cut, nor a column below 4 cells. */
   maxWidth?: number;
+  /** The headers of other columns that are never cut. */
+  uncut?: readonly string[];
 }
 
 /** `text` cut to at most `width` terminal cells, between graphemes, ending in `…` if anything was lost. */
@@ -44,7 +46,7 @@ const isAbsent = (value: unknown): boolean => value === undefined || value === n
 export function renderTable(
   headers: readonly string[],
   rows: readonly (readonly unknown[])[],
-  { maxWidth = Infinity }: TableOptions = {},
+  { maxWidth = Infinity, uncut = [] }: TableOptions = {},
 ): string {
   const titles = headers.map(display);
   const cells = rows.map((row) => headers.map((_, i) => row[i] === undefined ? "" : display(row[i])));
@@ -54,7 +56,7 @@ export function renderTable(
   const content = headers.map((_, i) => cells.reduce((widest, row) => Math.max(widest, stringWidth(row[i])), 1));
   const widths = fit(
     content.map((width, i) => Math.max(width, stringWidth(titles[i]))),
-    content.map((width, i) => Math.max(NARROWEST_COLUMN, numeric[i] ? width : 0)),
+    content.map((width, i) => Math.max(NARROWEST_COLUMN, numeric[i] || uncut.includes(headers[i]) ? width : 0)),
     maxWidth - GAP.length * (headers.length - 1),
   );
   const line = (row: string[]): string =>

@@ -1,0 +1,91 @@
+import process from "node:process";
+import { PassThrough } from "node:stream";
+import { setImmediate } from "node:timers/promises";
+
+// An escape sequence, a line end, another control key, or a run of text.
+// deno-lint-ignore no-control-regex
+const PIECE = /^(?:\x1b(?:\[[0-?]*[ -/]*[@-~]|O.)|\r\n|\p{Cc}|\P{Cc}+)/u;
+
+const decoder = new TextDecoder();
+/** Keys that were typed or pasted ahead of the prompt they are meant for. */
+let typedAhead = "";
+let reading: Promise<boolean> | undefined;
+
+/** The streams that a line editor works on. */
+export interface Streams {
+  input: NodeJS.ReadableStream;
+  output: NodeJS.WritableStream;
+}
+
+/** Resolves to true once there are keys to take, or to false when the terminal is gone. */
+async function keysArrived(): Promise<boolean> {
+  const read = async (): Promise<boolean> => {
+    const buffer = new Uint8Array(4096);
+    const length = await Deno.stdin.read(buffer);
+    typedAhead += decoder.decode(buffer.subarray(0, length ?? 0), { stream: true });
+    return length !== null;
+  };
+  while (typedAhead === "") {
+    if (!await (reading ??= read().finally(() => reading = undefined))) return false;
+  }
+  return true;
+}
+
+function takePiece(): string {
+  const [piece] = PIECE.exec(typedAhead)!;
+  typedAhead = typedAhead.slice(piece.length);
+  return piece;
+}
+
+/** The first character of `text` as a reader sees it, or `""`. */
+export function firstCharacter(text: string): string {
+  return new Intl.Segmenter().segment(text).containing(0)?.segment ?? "";
+}
+
+/** Forgets the keys that no prompt has taken yet. */
+export function discardTypedAhead(): void {
+  typedAhead = "";
+}
+
+/** Calls `show`, then waits for one key; `null` if the terminal is gone. Arrows and function keys are passed over. */
+export async function readKey(show: () => void): Promise<string | null> {
+  Deno.stdin.setRaw(true);
+  try {
+    show();
+    while (await keysArrived()) {
+      const piece = takePiece();
+      if (piece.length > 1 && piece.startsWith("\x1b")) continue;
+      const key = firstCharacter(piece);
+      typedAhead = piece.slice(key.length) + typedAhead;
+      return key;
+    }
+    return null;
+  } finally {
+    Deno.stdin.setRaw(false);
+  }
+}
+
+/**
+ * Runs a line editor and hands it keys until it settles. Given stdin itself, an editor would swallow whatever was
+ * pasted after its own line.
+ */
+export async function withKeyboard<T>(
+  edit: (streams: Streams) => Promise<T>,
+  translate: (keys: string) => string = (keys) => keys,
+): Promise<T> {
+  const input = Object.assign(new PassThrough(), { isTTY: true, setRawMode: (on: boolean) => Deno.stdin.setRaw(on) });
+  let editing = true;
+  try {
+    const result = edit({ input, output: Deno.stderr.isTerminal() ? process.stderr : process.stdout });
+    const settled = Promise.allSettled([result]).then(() => editing = false);
+    while (editing && await Promise.race([keysArrived(), settled])) {
+      // Readline pauses its input when the process comes back from Ctrl+Z.
+      input.resume().write(translate(takePiece()));
+      await setImmediate();
+    }
+    input.end();
+    return await result;
+  } finally {
+    Deno.stdin.setRaw(false);
+  }
+}

@@ -1,0 +1,101 @@
+import { PromptCancelledError } from "../../errors.ts";
+import { inTurn } from "../ask.ts";
+import { discardTypedAhead } from "../keyboard.ts";
+import { readPipedLine } from "../piped_input.ts";
+import { printable, printableLines } from "../printable.ts";
+import { isInteractive, screenWidth, show } from "../screen.ts";
+import { yes } from "../validate.ts";
+import { isUnfinished } from "./compile.ts";
+import { ABANDONED, editLine } from "./editor.ts";
+import { evaluate, type Scope } from "./evaluate.ts";
+import { History } from "./history.ts";
+import type { ReplOptions } from "./start.ts";
+
+// deno-lint-ignore no-control-regex
+const COLOUR = /(\x1b\[[\d;]*m)/;
+const HELP = `Type JavaScript. A promise is shown by its result, and _ is the last result.
+Tab completes, ↑↓ recall lines, Ctrl+C drops a line or stops a wait, Ctrl+D or .exit leaves.`;
+
+function render(value: unknown, colors: boolean): string {
+  const text = Deno.inspect(value, { colors, depth: 6, breakLength: screenWidth(), strAbbreviateSize: 10_000 });
+  return colors
+    ? text.split(COLOUR).map((part, i) => i % 2 ? part : printableLines(part)).join("")
+    : printableLines(text);
+}
+
+function report(error: unknown): void {
+  if (error instanceof PromptCancelledError) discardTypedAhead();
+  const text = error instanceof Error ? printableLines(`${error.name}: ${error.message}`) : render(error, false);
+  show(`${error instanceof PromptCancelledError ? "\n" : "Uncaught "}${text}\n`);
+}
+
+/** While it lasts, a forgotten `await` or a failing timer is reported and does not end the process. */
+function reportStrayErrors(): Disposable {
+  const listening = new AbortController();
+  const { signal } = listening;
+  const handle = (event: Event, error: unknown): void => {
+    event.preventDefault();
+    report(error);
+  };
+  addEventListener("unhandledrejection", (event) => handle(event, event.reason), { signal });
+  addEventListener("error", (event) => handle(event, event.error), { signal });
+  return { [Symbol.dispose]: () => listening.abort() };
+}
+
+function confirmedExit(): Promise<boolean> {
+  return yes("Leave?", { default: "y" }).catch((error) => {
+    if (error instanceof PromptCancelledError) return true;
+    throw error;
+  });
+}
+
+/** Reads, evaluates and prints until the input ends or the person leaves. */
+export async function runSession(values: object, options: ReplOptions): Promise<void> {
+  const { prompt = "> ", vi = false, warn = true, confirmExit = false } = options;
+  const colors = (options.colors ?? true) && Deno.stdout.isTerminal() && !Deno.noColor;
+  const scope: Scope = Object.assign(Object.create(null), values);
+  const loaded = Object.keys(scope).map(printable).join(", ");
+  const interactive = isInteractive();
+  const history = new History(interactive ? options.historyFile : null, (message) => {
+    if (warn) show(`${printable(message)}\n`);
+  });
+  if (interactive) {
+    const banner = options.banner ?? `${loaded && `Loaded: ${loaded}\n`}Type .help for help, or Ctrl+D to leave.`;
+    if (banner) show(`${printableLines(banner)}\n`);
+  }
+
+  /** The next whole entry, which may span lines; `null` when there is no more. */
+  async function readEntry(): Promise<string | null> {
+    const lines: string[] = [];
+    do {
+      const shown = lines.length === 0 ? printable(prompt) : "... ";
+      const line = await inTurn(() => interactive ? editLine(shown, scope, history, vi) : readPipedLine());
+      if (line === ABANDONED) return "";
+      if (line === null) return lines.length > 0 ? lines.join("\n") : null;
+      lines.push(line);
+    } while (isUnfinished(lines.join("\n")));
+    return lines.join("\n");
+  }
+
+  using _reporting = reportStrayErrors();
+  let last: unknown;
+  if (!("_" in scope)) {
+    const set = (value: unknown): Scope => Object.defineProperty(scope, "_", { value, writable: true });
+    Object.defineProperty(scope, "_", { get: () => last, set, configurable: true });
+  }
+  while (true) {
+    const entry = (await readEntry())?.trim() ?? ".exit";
+    if (entry === ".exit" || (/^(exit|quit)(\(\))?$/.test(entry) && !(entry.slice(0, 4) in scope))) {
+      if (!(interactive && confirmExit) || await confirmedExit()) return;
+    } else if (entry === ".help") {
+      show(`${HELP}\n${loaded && `Loaded: ${loaded}\n`}`);
+    } else if (entry !== "") {
+      try {
+        const value = await evaluate(entry, scope, interactive);
+        if (value !== undefined) console.log(render(last = value, colors));
+      } catch (error) {
+        report(error);
+      }
+    }
+  }
+}
