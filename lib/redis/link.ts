@@ -31,6 +31,8 @@ export interface Link {
   command(args: readonly string[], options?: { key?: string; writes?: boolean }): Promise<Reply>;
   /** A read whose bulk strings are Latin-1 (one character a byte), in its arguments and in its reply. */
   commandBytes(args: readonly string[], options?: { key?: string }): Promise<Reply>;
+  /** For each master, a `key` that routes a command (`SCAN`, `DBSIZE`) to it. Outside a Cluster, `[undefined]`. */
+  shardKeys(): Promise<(string | undefined)[]>;
   /** Has `flush` awaited before the link closes and before the process ends by itself. Returns the undo. */
   beforeClose(flush: () => Promise<void>): () => void;
 }

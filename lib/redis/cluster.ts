@@ -1,0 +1,89 @@
+import { Setback } from "./failures.ts";
+import type { Reply } from "./link.ts";
+import type { Session } from "./session.ts";
+import { slotOf, SLOTS } from "./slot.ts";
+import { type Address, formatAddress } from "./url.ts";
+
+/** A node that does not know its own address announces none; it is then on the host that was asked. */
+function announced(host: Reply, port: Reply, asked: Address): Address {
+  return { host: host && host !== "?" ? String(host) : asked.host, port: Number(port) };
+}
+
+/** Which master of a Cluster serves each slot. */
+export class ClusterMap {
+  readonly #seed: Address;
+  readonly #open: (address: Address) => Promise<Session>;
+  readonly #owners: (Address | undefined)[] = new Array(SLOTS);
+  #nodes: Address[];
+  #stale = true;
+  #refreshing?: Promise<void>;
+
+  constructor(seed: Address, open: (address: Address) => Promise<Session>) {
+    this.#seed = seed;
+    this.#nodes = [seed];
+    this.#open = open;
+  }
+
+  /** A session with the slot's master. */
+  async sessionFor(slot: number): Promise<Session> {
+    if (this.#stale) await this.#refresh();
+    try {
+      const owner = this.#owners[slot];
+      if (!owner) throw new Setback("CLUSTERDOWN", `no node of the Cluster serves slot ${slot}`);
+      return await this.#open(owner);
+    } catch (error) {
+      this.#stale = true;
+      throw error;
+    }
+  }
+
+  /** Takes note of a node's refusal. */
+  learn({ code, message }: Setback, from: Address): void {
+    const moved = /^MOVED (\d+) \[?(.*?)\]?:(\d+)$/.exec(message);
+    if (moved) this.#owners[Number(moved[1])] = announced(moved[2], moved[3], from);
+    else if (code === "CLUSTERDOWN" || code === "TIMEOUT") this.#stale = true;
+  }
+
+  /** For each master, a key that it serves. */
+  async shardKeys(): Promise<string[]> {
+    await this.#refresh();
+    const masters = new Set(this.#owners.flatMap((owner) => owner ? [formatAddress(owner)] : []));
+    const keys: string[] = [];
+    for (let n = 0; masters.size > 0; n++) {
+      const owner = this.#owners[slotOf(`{${n}}`)];
+      if (owner && masters.delete(formatAddress(owner))) keys.push(`{${n}}`);
+    }
+    return keys;
+  }
+
+  #refresh(): Promise<void> {
+    return this.#refreshing ??= this.#askNodes().finally(() => this.#refreshing = undefined);
+  }
+
+  async #askNodes(): Promise<void> {
+    let failure: unknown;
+    for (const node of this.#nodes) {
+      try {
+        return this.#adopt(await (await this.#open(node)).ask(["CLUSTER", "SLOTS"]) as Reply[][], node);
+      } catch (error) {
+        failure = error;
+      }
+    }
+    throw failure;
+  }
+
+  #adopt(ranges: Reply[][], asked: Address): void {
+    const nodes = new Map([...ranges.length ? [] : this.#nodes, this.#seed].map((n) => [formatAddress(n), n]));
+    this.#owners.fill(undefined);
+    for (const [first, last, ...servers] of ranges) {
+      const addresses = (servers as Reply[][]).map(([host, port]) => announced(host, port, asked));
+      this.#owners.fill(addresses[0], Number(first), Number(last) + 1);
+      for (const address of addresses) nodes.set(formatAddress(address), address);
+    }
+    // Starting with another node each time gets past one that is cut off and has an old view.
+    const known = [...nodes.values()];
+    const start = Math.floor(Math.random() * known.length);
+    this.#nodes = [...known.slice(start), ...known.slice(0, start)];
+    this.#stale = false;
+  }
+}

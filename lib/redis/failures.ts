@@ -1,0 +1,52 @@
+import { ConnectionError, RedisHelperError } from "../errors.ts";
+
+/** An error reply, in the server's words. */
+export class ErrorReply extends Error {}
+
+/** Trouble that may pass. Unless the connection was lost in mid-call, the call was not applied. */
+export class Setback extends Error {
+  /** The reply's first word (`MOVED`), the system's name for the fault (`ECONNREFUSED`), `CLOSED` or `TIMEOUT`. */
+  readonly code: string;
+
+  constructor(code: string, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+/** Replies that Redis gives before it starts on a command, about a state that ends by itself. */
+const PASSING = /^(NOSCRIPT|LOADING|BUSY|MASTERDOWN|CLUSTERDOWN|TRYAGAIN|MOVED|ASK) /;
+
+/** Redis 6.2 wraps an error raised inside a script; Redis 7 and Valkey keep its code in front. */
+const SCRIPT_WRAPPING = /^ERR Error running script \(call to \w+\): (?:@?user_script: ?\d+: )*-?/;
+
+const RIGHTS = "Grant the user the rights listed in docs/connections.md";
+const REFUSALS: readonly (readonly [RegExp, string])[] = [
+  [/^OOM /, "Delete items, or raise the server's maxmemory"],
+  [/^READONLY /, "Write to the master instead"],
+  [/^MISCONF /, "The server cannot write to its disk; see its log"],
+  [/^NOREPLICAS /, "Bring the replicas back, or lower min-replicas-to-write"],
+  [/^(NOAUTH|WRONGPASS) /, "Check the login in the URL: redis://user:password@host"],
+  [/^DENIED /, "Set a password on the server"],
+  [/^NOPERM /, RIGHTS],
+  [/^(ERR )?(The user executing the script|ACL failure in script)/, RIGHTS],
+  [/^ERR max number of clients/, "Close other connections, or raise the server's maxclients"],
+  [/^ERR SELECT is not allowed in cluster mode/, "A Cluster has only database 0: take the number out of the URL"],
+  [/^ERR DB index is out of range/, "Use a lower database number in the URL"],
+];
+
+/** The reply without what the server adds about the script that raised it. */
+export function unwrap(reply: string): string {
+  return reply.replace(SCRIPT_WRAPPING, "").replace(/ script: \w+, on @user_script:\d+\.$/, "").trim();
+}
+
+/** What an error reply means: a setback to wait out, a refusal, or some other error. */
+export function interpret(reply: string, label: string): Setback | RedisHelperError {
+  const passing = PASSING.exec(reply);
+  if (passing) return new Setback(passing[1], reply);
+  const text = unwrap(reply);
+  const wayOut = REFUSALS.find(([pattern]) => pattern.test(text))?.[1];
+  return wayOut
+    ? new ConnectionError(`Redis at ${label} refused the call: ${text.replace(/\.$/, "")}. ${wayOut}.`)
+    : new RedisHelperError(`Redis at ${label} answered: ${reply}`);
+}

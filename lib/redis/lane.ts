@@ -1,0 +1,202 @@
+import { ConnectionError, OutcomeUnknownError, RedisHelperError } from "../errors.ts";
+import { ErrorReply, interpret, Setback, unwrap } from "./failures.ts";
+import type { Reply } from "./link.ts";
+import type { Router } from "./router.ts";
+import type { Session } from "./session.ts";
+
+/** One call, from when it is made until it has its answer. */
+export interface Call {
+  /** For a script, `args[1]` is filled in with the SHA-1 that the session has it under. */
+  readonly args: string[];
+  readonly source: string | undefined;
+  readonly writes: boolean;
+  readonly bytes: boolean;
+  readonly size: number;
+  readonly resolve: (reply: Reply) => void;
+  readonly reject: (error: Error) => void;
+  /** The lane's `#waited` when the call was made. */
+  madeAt: number;
+  next: Call | undefined;
+}
+
+/** Enough to keep the server busy. Calls beyond it are not yet sent, so a lost connection leaves them in no doubt. */
+const WINDOW = 1024;
+const LONGEST_PAUSE_MS = 200;
+
+/**
+ * The calls for one slot, in order. While all is well they go straight out. After a setback the lane holds new calls,
+ * lets those in flight come back, finds the server again, and sends the first call alone before the rest follow.
+ */
+export class Lane {
+  readonly #slot: number;
+  readonly #router: Router;
+  readonly #onSettled: (call: Call) => void;
+  #session?: Session;
+  #first?: Call;
+  #last?: Call;
+  /** Calls that came back and are to be sent again, oldest first. */
+  #returned: Call[] = [];
+  #inFlight = 0;
+  #recovering = false;
+  /** What is wrong, from a setback until the next answer. */
+  #trouble?: { setback: Setback; countedAt: number; attempts: number };
+  /** All the time spent on setbacks, each as a share of the patience that it gets. A call may wait for one whole. */
+  #waited = 0;
+
+  constructor(slot: number, router: Router, onSettled: (call: Call) => void) {
+    this.#slot = slot;
+    this.#router = router;
+    this.#onSettled = onSettled;
+  }
+
+  submit(call: Call): void {
+    call.madeAt = this.#waited;
+    if (this.#first) this.#last!.next = call;
+    else this.#first = call;
+    this.#last = call;
+    this.#pump();
+  }
+
+  #take(): Call {
+    const call = this.#first!;
+    this.#first = call.next;
+    if (!this.#first) this.#last = undefined;
+    call.next = undefined;
+    return call;
+  }
+
+  #pump(): void {
+    if (this.#recovering) return;
+    const session = this.#session;
+    const window = this.#returned.length > 0 || !session?.wire.usable ? 0 : this.#trouble ? 1 : WINDOW;
+    while (this.#first && this.#inFlight < window) {
+      const { source, args } = this.#first;
+      if (source !== undefined) {
+        const sha = session!.scripts.get(source);
+        if (sha === undefined) {
+          this.#router.sources.add(source);
+          break;
+        }
+        if (typeof sha !== "string") {
+          session!.scripts.delete(source);
+          this.#fail(this.#take(), sha);
+          continue;
+        }
+        args[1] = sha;
+      }
+      this.#send(this.#take(), session!);
+    }
+    if (this.#inFlight === 0 && (this.#first || this.#returned.length > 0)) this.#recover();
+  }
+
+  #send(call: Call, session: Session): void {
+    this.#inFlight++;
+    (call.bytes ? session.wire.sendBytes(call.args) : session.wire.send(call.args)).then((reply) => {
+      this.#inFlight--;
+      if (this.#returned.length === 0) this.#trouble = undefined;
+      else if (call.writes) this.#failOvertaken();
+      call.resolve(reply);
+      this.#onSettled(call);
+      this.#pump();
+    }, (error) => {
+      this.#inFlight--;
+      if (error instanceof ErrorReply) this.#onErrorReply(call, error.message, session);
+      else if (error instanceof Setback) this.#onLost(call, error, session);
+      else this.#fail(call, new RedisHelperError(`The call could not be sent: ${error.message}`));
+      this.#pump();
+    });
+  }
+
+  #onErrorReply(call: Call, reply: string, session: Session): void {
+    // A master that has turned replica was failed over, and its name may lead to the new master by now.
+    const demoted = session.role === "master" && unwrap(reply).startsWith("READONLY ");
+    const meaning = demoted ? new Setback("READONLY", unwrap(reply)) : interpret(reply, this.#router.target.label);
+    if (meaning instanceof Setback) {
+      this.#router.learn(meaning, session);
+      this.#note(meaning);
+      this.#returned.push(call);
+    } else {
+      if (this.#returned.length === 0) this.#trouble = undefined;
+      this.#fail(call, meaning);
+    }
+  }
+
+  #onLost(call: Call, setback: Setback, session: Session): void {
+    const lost = `Redis at ${this.#router.target.label} gave no reply: ${setback.message}`;
+    this.#router.learn(setback, session);
+    this.#note(setback);
+    if (call.writes) {
+      this.#failOvertaken();
+      const advice = "The write was applied whole or not at all; check before you repeat it";
+      this.#fail(call, new OutcomeUnknownError(`${lost}. ${advice}.`));
+    } else if (setback.code === "TIMEOUT") {
+      // The read itself may be what holds the server.
+      this.#fail(call, new ConnectionError(`${lost}. Try again, or raise reply_timeout in the URL.`));
+    } else this.#returned.push(call);
+  }
+
+  /** A later write has run, or may have. Sending the earlier ones now would apply them out of order. */
+  #failOvertaken(): void {
+    for (const call of this.#returned) if (call.writes) this.#giveUp(call, "a later write went ahead of it");
+    this.#returned = this.#returned.filter((call) => !call.writes);
+  }
+
+  #note(setback: Setback): void {
+    this.#trouble ??= { setback, countedAt: performance.now(), attempts: 0 };
+    this.#trouble.setback = setback;
+  }
+
+  /** Never fails. Ends with a session to try, or with no call left. */
+  async #recover(): Promise<void> {
+    this.#recovering = true;
+    for (const call of this.#returned.splice(0).reverse()) {
+      if (!this.#first) this.#last = call;
+      call.next = this.#first;
+      this.#first = call;
+    }
+    this.#session = undefined;
+    while (this.#first && !this.#session) {
+      if (this.#trouble) await this.#pause(this.#trouble);
+      try {
+        if (this.#first) this.#session = await this.#router.sessionFor(this.#slot);
+        if (this.#session && !this.#session.wire.usable) throw new Setback("CLOSED", "the connection was closed");
+      } catch (error) {
+        this.#session = undefined;
+        if (error instanceof Setback) this.#note(error);
+        else while (this.#first) this.#fail(this.#take(), error as Error);
+      }
+    }
+    if (!this.#first) this.#trouble = undefined;
+    this.#recovering = false;
+    this.#pump();
+  }
+
+  /** Fails the calls that have waited long enough, then backs off. The first attempt is made at once. */
+  async #pause(trouble: { setback: Setback; countedAt: number; attempts: number }): Promise<void> {
+    const patience = this.#router.patience(trouble.setback);
+    const now = performance.now();
+    this.#waited += (now - trouble.countedAt) / patience;
+    trouble.countedAt = now;
+    const setting = trouble.setback.code === "ASK" ? "migration_timeout" : "retry_timeout";
+    while (this.#first && this.#waited - this.#first.madeAt >= 1) {
+      this.#giveUp(this.#take(), `gave up after ${patience / 1000} s (${setting} in the URL)`);
+    }
+    const attempts = trouble.attempts++;
+    if (this.#first && attempts > 0) {
+      await new Promise((resolve) => setTimeout(resolve, Math.min(2 ** attempts, LONGEST_PAUSE_MS)));
+    }
+  }
+
+  #giveUp(call: Call, why: string): void {
+    const { code, message } = this.#trouble!.setback;
+    const cause = code === "ASK" ? "its slot is being migrated" : message.replace(/\.$/, "");
+    const text = `Redis at ${this.#router.target.label} did not take the call: ${cause}; ${why}.`;
+    this.#fail(call, new ConnectionError(`${text} Nothing was applied, so it is safe to try again.`));
+  }
+
+  #fail(call: Call, error: Error): void {
+    // Calls that fail for one cause get an error each, since callers add to them (`index`).
+    call.reject(new (error.constructor as ErrorConstructor)(error.message));
+    this.#onSettled(call);
+  }
+}

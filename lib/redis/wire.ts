@@ -1,0 +1,160 @@
+import { Buffer } from "node:buffer";
+import { ConnectionError } from "../errors.ts";
+import { ErrorReply, Setback } from "./failures.ts";
+import type { Reply } from "./link.ts";
+import { type Address, formatAddress, type Target } from "./url.ts";
+
+/** The little of node-redis that is used. */
+interface Client {
+  connect(): Promise<unknown>;
+  sendCommand(args: readonly (string | Buffer)[], options?: object): Promise<unknown>;
+  on(event: "error", listener: (error: Error) => void): unknown;
+  ref(): void;
+  unref(): void;
+  destroy(): void;
+}
+
+/** The watchdog counts its own ticks, not the clock, so a process that was busy or asleep does not blame the server. */
+const TICKS = 10;
+const AS_BUFFERS = { typeMapping: { ["$".charCodeAt(0)]: Buffer } };
+
+function toLatin1(reply: unknown): Reply {
+  if (Array.isArray(reply)) return reply.map(toLatin1);
+  return reply instanceof Buffer ? reply.toString("latin1") : reply as Reply;
+}
+
+async function socketOptions({ host, port }: Address, { tls }: Target): Promise<object> {
+  if (port === 0) return { path: host };
+  if (!tls) return { host, port };
+  const read = (path?: string): Promise<string> | undefined =>
+    path === undefined ? undefined : Deno.readTextFile(path).catch((error) => {
+      throw new ConnectionError(`Cannot read a TLS file that the Redis URL names: ${error.message}`);
+    });
+  const servername = tls.servername ?? (/^[\d.]+$|:/.test(host) ? undefined : host);
+  const [ca, cert, key] = await Promise.all([tls.ca, tls.cert, tls.key].map(read));
+  return { host, port, tls: true, servername, ca, cert, key };
+}
+
+function socketFault(error: Error & { code?: string; errors?: Error[] }, address: Address): Setback {
+  // A name with several addresses fails once for each.
+  if (error.errors?.length) return socketFault(error.errors[0], address);
+  const where = formatAddress(address);
+  if (error.code === "ECONNREFUSED" || error.code === "ENOENT") {
+    return new Setback("ECONNREFUSED", `nothing listens at ${where}`);
+  }
+  return new Setback(error.code ?? "CLOSED", `${error.message} (${where})`);
+}
+
+/**
+ * One socket to one server, and the only user of node-redis. A wire never reconnects, so nothing is sent twice behind
+ * the caller's back. It keeps the process alive only while a reply is due.
+ */
+export class Wire {
+  readonly address: Address;
+  /** False once the wire has ended or was retired. */
+  usable = true;
+  /** How long the server may be silent while a reply is due. */
+  timeout: number;
+  readonly #client: Client;
+  readonly #isReply: (error: Error) => boolean;
+  #fault?: Setback;
+  #due = 0;
+  #silentTicks = 0;
+  #watchdog?: ReturnType<typeof setTimeout>;
+
+  private constructor(client: Client, isReply: (error: Error) => boolean, address: Address, timeout: number) {
+    this.#client = client;
+    this.#isReply = isReply;
+    this.address = address;
+    this.timeout = timeout;
+    client.on("error", (error) => this.#end(socketFault(error, address)));
+  }
+
+  /** Connects, and sends nothing. Fails with a `Setback` when the server cannot be reached. */
+  static async open(address: Address, target: Target): Promise<Wire> {
+    const redis = await import("redis");
+    const abort = new AbortController();
+    const client = redis.createClient({
+      RESP: 2,
+      disableClientInfo: true,
+      disableOfflineQueue: true,
+      maintNotifications: "disabled",
+      commandOptions: { timeout: undefined },
+      // The client's own connect timer would stay on the socket, and be reset at every read and write.
+      socket: {
+        ...await socketOptions(address, target),
+        reconnectStrategy: false,
+        connectTimeout: 0,
+        signal: abort.signal,
+      },
+    });
+    const wire = new Wire(client, (error) => error instanceof redis.ErrorReply, address, target.connectTimeout);
+    const timer = setTimeout(() => {
+      wire.#fault = wire.#silence();
+      abort.abort();
+    }, target.connectTimeout);
+    try {
+      await client.connect();
+    } catch (error) {
+      throw wire.#fault ?? socketFault(error as Error, address);
+    } finally {
+      clearTimeout(timer);
+    }
+    client.unref();
+    return wire;
+  }
+
+  /** Fails with an `ErrorReply`, or with a `Setback` when the wire ended before the reply came. */
+  send(args: readonly (string | Buffer)[], options?: object): Promise<Reply> {
+    if (this.#due++ === 0 && !this.#fault) {
+      this.#client.ref();
+      this.#watchdog ??= this.#nextTick();
+    }
+    return this.#client.sendCommand(args, options).then(this.#onReply, this.#onError);
+  }
+
+  /** `send` with one character a byte, both ways. */
+  sendBytes(args: readonly string[]): Promise<Reply> {
+    return this.send(args.map((arg) => Buffer.from(arg, "latin1")), AS_BUFFERS).then(toLatin1);
+  }
+
+  /** Closes once the replies that are due have come. */
+  retire(): void {
+    this.usable = false;
+    if (this.#due === 0) this.#end(new Setback("CLOSED", "the connection was closed"));
+  }
+
+  readonly #onReply = (reply?: unknown): Reply => {
+    this.#silentTicks = 0;
+    if (--this.#due === 0) this.usable ? this.#client.unref() : this.retire();
+    return reply as Reply;
+  };
+
+  readonly #onError = (error: Error): never => {
+    const failure = this.#isReply(error) ? new ErrorReply(error.message) : this.#fault ?? error;
+    this.#onReply();
+    throw failure;
+  };
+
+  #nextTick(): ReturnType<typeof setTimeout> {
+    const timer = setTimeout(() => {
+      if (this.#due === 0) this.#watchdog = undefined;
+      else if (++this.#silentTicks > TICKS) this.#end(this.#silence());
+      else this.#watchdog = this.#nextTick();
+    }, this.timeout / TICKS);
+    Deno.unrefTimer(Number(timer));
+    return timer;
+  }
+
+  #silence(): Setback {
+    return new Setback("TIMEOUT", `${formatAddress(this.address)} did not answer within ${this.timeout / 1000} s`);
+  }
+
+  #end(fault: Setback): void {
+    if (this.#fault) return;
+    this.#fault = fault;
+    this.usable = false;
+    clearTimeout(this.#watchdog);
+    this.#client.destroy();
+  }
+}
