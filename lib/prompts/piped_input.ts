@@ -1,8 +1,8 @@
 import { LimitError } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
 
 const LF = 10;
 const CR = 13;
+const LONGEST_LINE = 1024 * 1024;
 
 const byte = new Uint8Array(1);
 let encoding: "utf-8" | "utf-16le" | "utf-16be" | undefined;
@@ -35,8 +35,8 @@ function decode(bytes: number[]): string {
 export async function readPipedLine(): Promise<string | null> {
   const bytes: number[] = [];
   while ((bytes.length === 0 ? await Deno.stdin.read(byte) : Deno.stdin.readSync(byte)) !== null) {
-    if (bytes.push(byte[0]) > LIMITS.itemBytes) {
-      throw new LimitError(`A line of input is longer than ${LIMITS.itemBytes} bytes. Give one answer on each line`);
+    if (bytes.push(byte[0]) > LONGEST_LINE) {
+      throw new LimitError(`A line of input is longer than ${LONGEST_LINE} bytes. Give one answer on each line`);
     }
     if (encoding === undefined && bytes.length === 2) {
       const mark = bytes[0] << 8 | bytes[1];

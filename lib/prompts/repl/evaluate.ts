@@ -12,7 +12,7 @@ export type Scope = Record<string, unknown>;
 class Interruption implements Disposable {
   #waiting = new Set<(reason: Error) => void>();
   #reason?: Error;
-  #listening = false;
+  #keepAlive?: ReturnType<typeof setInterval>;
 
   constructor(private readonly enabled: boolean) {}
 
@@ -23,9 +23,10 @@ class Interruption implements Disposable {
 
   // Listening starts at the first wait: until then Ctrl+C ends the process, the one way out of a function that spins.
   wait<T>(value: T): Promise<Awaited<T>> {
-    if (this.enabled && !this.#listening && !this.#reason) {
+    if (this.enabled && this.#keepAlive === undefined && !this.#reason) {
       Deno.addSignalListener("SIGINT", this.#interrupt);
-      this.#listening = true;
+      // A signal listener does not keep the process alive, and a promise that nothing will settle must not end it.
+      this.#keepAlive = setInterval(() => {}, 60_000);
     }
     const { promise, resolve, reject } = Promise.withResolvers<Awaited<T>>();
     if (this.#reason) reject(this.#reason);
@@ -35,7 +36,9 @@ class Interruption implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    if (this.#listening) Deno.removeSignalListener("SIGINT", this.#interrupt);
+    if (this.#keepAlive === undefined) return;
+    clearInterval(this.#keepAlive);
+    Deno.removeSignalListener("SIGINT", this.#interrupt);
   }
 }
 
@@ -80,7 +83,7 @@ export async function evaluate(entry: string, scope: Scope, interruptible: boole
   const run = new Function(`return (${RUNTIME}) => { with (this) return (async () => { ${compile(entry)} })(); }`);
   using interruption = new Interruption(interruptible);
   let declared = {};
-  let pausedAt = Date.now();
+  let pausedAt = 0;
   const runtime: Runtime = {
     declare: (accessors) => declared = accessors,
     wait: (value) => interruption.wait(value),

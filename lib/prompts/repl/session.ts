@@ -24,9 +24,14 @@ function render(value: unknown, colors: boolean): string {
 }
 
 function report(error: unknown): void {
-  if (error instanceof PromptCancelledError) discardTypedAhead();
-  const text = error instanceof Error ? printableLines(`${error.name}: ${error.message}`) : render(error, false);
-  show(`${error instanceof PromptCancelledError ? "\n" : "Uncaught "}${text}\n`);
+  if (error instanceof PromptCancelledError) {
+    discardTypedAhead();
+    show(`\n${printable(error.message)}\n`);
+  } else {
+    show(
+      `Uncaught ${error instanceof Error ? printableLines(`${error.name}: ${error.message}`) : render(error, false)}\n`,
+    );
+  }
 }
 
 /** While it lasts, a forgotten `await` or a failing timer is reported and does not end the process. */
