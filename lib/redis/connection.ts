@@ -1,4 +1,4 @@
-import { SettingsError, ValidationError } from "../errors.ts";
+import { ConnectionError, ValidationError } from "../errors.ts";
 import { checkOptions } from "../options.ts";
 import { configuredServer } from "./configured.ts";
 import type { Link } from "./link.ts";
@@ -104,7 +104,7 @@ export async function connectToServer(
   try {
     return { connected: true, size: await databaseSize(link) };
   } catch (error) {
-    if (exception || error instanceof SettingsError) throw error;
+    if (exception || !(error instanceof ConnectionError)) throw error;
     if (show) console.error((error as Error).message);
     return { connected: false, size: 0 };
   }

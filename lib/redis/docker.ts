@@ -50,10 +50,10 @@ async function inspect(show: boolean): Promise<{ running: boolean; port?: number
   return state ? { running: state[1] === "true", port: state[2] ? Number(state[2]) : undefined } : undefined;
 }
 
-/** The name of the running container that we made for this URL, if there is one. */
-export async function ownContainer(target: Target): Promise<string | undefined> {
+/** Whether a container that we made for this URL is running. */
+export async function ownsContainer(target: Target): Promise<boolean> {
   const found = await inspect(false).catch(() => undefined);
-  return found?.running && found.port === target.addresses[0].port ? word("container_name") : undefined;
+  return found?.running === true && found.port === target.addresses[0].port;
 }
 
 /** Has the container running. Gives its name if this call started it. */

@@ -19,6 +19,13 @@ export interface Call {
   next: Call | undefined;
 }
 
+/** What is wrong, from a setback until the next answer. */
+interface Trouble {
+  setback: Setback;
+  countedAt: number;
+  attempts: number;
+}
+
 /** Enough to keep the server busy. Calls beyond it are not yet sent, so a lost connection leaves them in no doubt. */
 const WINDOW = 1024;
 const LONGEST_PAUSE_MS = 200;
@@ -38,8 +45,7 @@ export class Lane {
   #returned: Call[] = [];
   #inFlight = 0;
   #recovering = false;
-  /** What is wrong, from a setback until the next answer. */
-  #trouble?: { setback: Setback; countedAt: number; attempts: number };
+  #trouble?: Trouble;
   /** All the time spent on setbacks, each as a share of the patience that it gets. A call may wait for one whole. */
   #waited = 0;
 
@@ -172,7 +178,7 @@ export class Lane {
   }
 
   /** Fails the calls that have waited long enough, then backs off. The first attempt is made at once. */
-  async #pause(trouble: { setback: Setback; countedAt: number; attempts: number }): Promise<void> {
+  async #pause(trouble: Trouble): Promise<void> {
     const patience = this.#router.patience(trouble.setback);
     const now = performance.now();
     this.#waited += (now - trouble.countedAt) / patience;

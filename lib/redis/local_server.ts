@@ -2,7 +2,7 @@ import { ConnectionError } from "../errors.ts";
 import { checkOptions } from "../options.ts";
 import { configuredServer } from "./configured.ts";
 import { databaseSize } from "./connection.ts";
-import { ownContainer, runContainer, stopDocker } from "./docker.ts";
+import { ownsContainer, runContainer, stopDocker } from "./docker.ts";
 import { answers, dataFolder, keepsData, visit, waitUntil } from "./local_setup.ts";
 import { RoutedLink } from "./routed_link.ts";
 import { findProgram, findServerProgram, spawnServer } from "./server_process.ts";
@@ -61,7 +61,8 @@ async function startedBy(target: Target): Promise<ServerStatus["startedBy"]> {
   const reply = await visit(target, (session) => session.ask(["CONFIG", "GET", "dir"])).catch(() => null);
   const folder = Array.isArray(reply) ? reply[1] : undefined;
   if (folder === await Deno.realPath(dataFolder(target, "server")).catch(() => null)) return "process";
-  return folder === "/data" || !findServerProgram() ? await ownContainer(target) ? "docker" : null : null;
+  const mayBeContainer = folder === "/data" || (folder !== undefined && !findServerProgram());
+  return mayBeContainer && await ownsContainer(target) ? "docker" : null;
 }
 
 /**

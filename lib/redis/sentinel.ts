@@ -52,7 +52,7 @@ export class SentinelWatch {
       if (named && wire && formatAddress(named) !== formatAddress(wire.address)) wire.retire();
       this.#watch();
     }, WATCH_EVERY_MS);
-    Deno.unrefTimer(Number(this.#timer));
+    Deno.unrefTimer(this.#timer);
   }
 
   #masterAddress(): Promise<Address> {

@@ -142,7 +142,7 @@ export class Wire {
       else if (++this.#silentTicks > TICKS) this.#end(this.#silence());
       else this.#watchdog = this.#nextTick();
     }, this.timeout / TICKS);
-    Deno.unrefTimer(Number(timer));
+    Deno.unrefTimer(timer);
     return timer;
   }
 

@@ -1,0 +1,30 @@
+import { join } from "node:path";
+import { freePort, startRedis, type TestServer } from "./server.ts";
+
+/** A server whose certificate, for `localhost`, comes from a private CA. `url` has no parameters; the rest are paths. */
+export async function startTlsRedis(
+  { clientCertificates = false } = {},
+): Promise<TestServer & { ca: string; cert: string; key: string }> {
+  const dir = await Deno.makeTempDir({ prefix: "rh-tls-" });
+  const openssl = async (line: string) => {
+    const { success, stderr } = await new Deno.Command("openssl", { args: line.split(" "), cwd: dir }).output();
+    if (!success) throw new Error(new TextDecoder().decode(stderr));
+  };
+  await Deno.writeTextFile(join(dir, "leaf.ext"), "subjectAltName=DNS:localhost\nbasicConstraints=CA:FALSE\n");
+  await openssl("req -x509 -newkey rsa:2048 -nodes -keyout ca.key -out ca.pem -subj /CN=test-ca -days 2");
+  await openssl("req -newkey rsa:2048 -nodes -keyout leaf.key -out leaf.csr -subj /CN=localhost");
+  await openssl("x509 -req -in leaf.csr -CA ca.pem -CAkey ca.key -set_serial 1 -extfile leaf.ext -out leaf.pem");
+  const [ca, cert, key] = ["ca.pem", "leaf.pem", "leaf.key"].map((name) => join(dir, name));
+  const port = freePort();
+  const server = await startRedis({
+    args: [
+      ...["--tls-port", String(port), "--tls-ca-cert-file", ca, "--tls-cert-file", cert, "--tls-key-file", key],
+      ...["--tls-auth-clients", clientCertificates ? "yes" : "no"],
+    ],
+  });
+  const stop = async () => {
+    await server.stop();
+    await Deno.remove(dir, { recursive: true });
+  };
+  return { ...server, url: `rediss://localhost:${port}`, ca, cert, key, stop, [Symbol.asyncDispose]: stop };
+}
