@@ -5,12 +5,13 @@ import { decodeText } from "./encoding.ts";
 export function readTextFile(
   file: string | URL,
   Refusal: new (message: string, options?: ErrorOptions) => RedisHelperError = ValidationError,
+  decode: (bytes: Uint8Array) => string = decodeText,
 ): string {
   if (file instanceof URL && file.protocol !== "file:") {
     throw new Refusal(`Expected a file: URL, found ${file.protocol}. Fetch the text yourself and pass that.`);
   }
   try {
-    return decodeText(Deno.readFileSync(file));
+    return decode(Deno.readFileSync(file));
   } catch (cause) {
     throw new Refusal(`Cannot read ${file}: ${(cause as Error).message}`, { cause });
   }

@@ -20,8 +20,8 @@ export function valueAtPath(value: unknown, path: string, depth = 1): unknown {
   if (typeof value !== "object" || value === null) return undefined;
   checkDepth("Reading a key", depth);
   if (Array.isArray(value) && !/^\d+(?:\.|$)/.test(path)) {
-    const found = value.map((each) => valueAtPath(each, path, depth + 1)).filter((each) => each !== undefined);
-    return found.length ? found : undefined;
+    const found = value.map((each) => valueAtPath(each, path, depth + 1));
+    return found.some((each) => each !== undefined) ? found.map((each) => each ?? null) : undefined;
   }
   const record = value as Record<string, unknown>;
   if (Object.hasOwn(record, path)) return record[path];

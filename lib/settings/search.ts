@@ -23,6 +23,11 @@ function attempt<T>(action: () => T): T | undefined {
   }
 }
 
+/** Whether there is a file at the path and Deno's permissions allow reading it. */
+export function isReadableFile(path: string): boolean {
+  return granted({ name: "read", path }) && attempt(() => Deno.statSync(path).isFile) === true;
+}
+
 function checkName(name: unknown): void {
   if (typeof name !== "string") throw new SettingsError(`Expected a package name first, found ${kindOf(name)}`);
   if (/[\\:\0]/.test(name) || name !== "" && name.split("/").some((part) => /^\.{0,2}$/.test(part))) {
@@ -84,7 +89,7 @@ function copyDefaults(name: string, defaults: Defaults): string | undefined {
 /** The first settings file of the search order. When there is none, `copyFrom` is copied to the user's folder. */
 export function findSettingsFile(name: string, copyFrom?: Defaults): string | undefined {
   const found = places(name).find(({ path, trusted }) =>
-    granted({ name: "read", path }) && attempt(() => Deno.statSync(path).isFile && (trusted?.(path) ?? true))
+    isReadableFile(path) && attempt(() => trusted?.(path) ?? true)
   );
   return found?.path ?? (copyFrom && name !== "" ? copyDefaults(name, copyFrom) : undefined);
 }

@@ -1,0 +1,98 @@
+/** Reading, picking, renaming and converting an object's keys. */
+import { ValidationError } from "../errors.ts";
+import { checkOptions } from "../options.ts";
+import { expectFunction, expectObject, expectText } from "./arguments.ts";
+import { valueAtPath } from "./paths.ts";
+import { toNames } from "./split.ts";
+
+/** A caller's function of one value. It is declared as a method so that its parameter may be given any type. */
+export type ValueFunction<Result> = { call(value: unknown): Result }["call"];
+
+/**
+ * The value at a key or a dotted path, or `null`. A path through a list reads every element. A list of one gives its
+ * element, and an empty one `null`. `condition` filters a list, and turns any other value that fails it into `null`.
+ *
+ * ```ts
+ * import { getValueAtKey } from "@redis-helper/core/input";
+ * const shop = { orders: [{ sum: 5 }, { sum: 20 }, { sum: 30 }] };
+ * getValueAtKey(shop, "orders.sum", (sum: number) => sum > 9); // [20, 30]
+ * ```
+ */
+export function getValueAtKey(object: object, key: string, condition?: ValueFunction<unknown>): unknown {
+  if (!Array.isArray(object)) expectObject("getValueAtKey", object);
+  expectText("getValueAtKey", key);
+  if (condition !== undefined) expectFunction("getValueAtKey", "the condition", condition);
+  const value = valueAtPath(object, key);
+  if (value === undefined) return null;
+  const kept = (Array.isArray(value) ? value : [value]).filter((each) => !condition || condition(each));
+  return kept.length > 1 ? kept : kept[0] ?? null;
+}
+
+/**
+ * A new object with only these keys or paths, read as by `getValueAtKey`. The dots of a path become `__`.
+ * `conditions` has a condition per key, under either spelling.
+ *
+ * ```ts
+ * import { filterKeys } from "@redis-helper/core/input";
+ * filterKeys({ id: 1, user: { name: "Kim", age: 30 } }, "id, user.name"); // { id: 1, user__name: "Kim" }
+ * ```
+ */
+export function filterKeys(
+  object: object,
+  keys: string | readonly string[],
+  conditions: Record<string, ValueFunction<unknown>> = {},
+): Record<string, unknown> {
+  expectObject("filterKeys", object);
+  const spellings = toNames(keys).map((path) => [path, path.replaceAll(".", "__")]);
+  checkOptions("filterKeys", conditions, spellings.flat());
+  const byKey = new Map(Object.entries(conditions));
+  return Object.fromEntries(
+    spellings.map(([path, name]) => [name, getValueAtKey(object, path, byKey.get(path) ?? byKey.get(name))]),
+  );
+}
+
+/**
+ * A copy with keys renamed, in their order. Two keys that would share a name are an error.
+ *
+ * ```ts
+ * import { renameKeys } from "@redis-helper/core/input";
+ * renameKeys({ a: 1, b: 2 }, { a: "z" }); // { z: 1, b: 2 }
+ * ```
+ */
+export function renameKeys(object: object, mapping: Record<string, string>): Record<string, unknown> {
+  expectObject("renameKeys", object);
+  expectObject("renameKeys", mapping);
+  const renamed = new Map<string, unknown>();
+  for (const [key, value] of Object.entries(object)) {
+    const name = Object.hasOwn(mapping, key) ? mapping[key] : key;
+    expectText(`renameKeys: the new name of ${JSON.stringify(key)}`, name);
+    if (renamed.has(name)) {
+      throw new ValidationError(`renameKeys: two keys would be named ${JSON.stringify(name)}. Rename the other too.`);
+    }
+    renamed.set(name, value);
+  }
+  return Object.fromEntries(renamed);
+}
+
+/**
+ * A copy in which each key of `casts` has been through its function. A key that the object lacks is not added.
+ *
+ * ```ts
+ * import { castKeys } from "@redis-helper/core/input";
+ * castKeys({ port: "80", host: "a" }, { port: Number }); // { port: 80, host: "a" }
+ * ```
+ */
+export function castKeys(object: object, casts: Record<string, ValueFunction<unknown>>): Record<string, unknown> {
+  expectObject("castKeys", object);
+  expectObject("castKeys", casts);
+  for (const [key, cast] of Object.entries(casts)) expectFunction("castKeys", `the cast of "${key}"`, cast);
+  return Object.fromEntries(
+    Object.entries(object).map(([key, value]) => {
+      try {
+        return [key, Object.hasOwn(casts, key) ? casts[key](value) : value];
+      } catch (cause) {
+        throw new ValidationError(`castKeys: the cast of ${JSON.stringify(key)} failed: ${cause}`, { cause });
+      }
+    }),
+  );
+}
