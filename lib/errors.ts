@@ -1,7 +1,7 @@
 /** The base of every error that this package throws. */
 export class RedisHelperError extends Error {
   /** The name of the error's class. */
-  override name: string = new.target.name;
+  override name: string = this.constructor.name;
   /** Set by `addMany`: the position of the item that failed. */
   declare index?: number;
 }
