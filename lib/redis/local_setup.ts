@@ -20,6 +20,7 @@ export async function makeDataFolder(target: Target, kind: "server" | "docker"):
     await Deno.mkdir(folder, { recursive: true, mode: 0o700 });
     return await Deno.realPath(folder);
   } catch (error) {
+    if (error instanceof Deno.errors.NotCapable) throw error;
     const advice = "Point XDG_DATA_HOME at a writable folder";
     throw new ConnectionError(`Cannot make the local Redis's data folder: ${(error as Error).message}. ${advice}.`);
   }

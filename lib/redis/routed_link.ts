@@ -7,6 +7,8 @@ import { slotOf } from "./slot.ts";
 import type { Target } from "./url.ts";
 
 const MAX_QUEUED_CHARACTERS = 512 * 1024 * 1024;
+/** How long a link that is told to close goes on taking calls, if they keep coming. */
+const CLOSING_GRACE_MS = 2000;
 
 /** The links that have something to flush. One listener serves them all. */
 const flushAtExit = new Set<RoutedLink>();
@@ -79,6 +81,7 @@ export class RoutedLink implements Link {
   /** Flushes, calls `onClosed` as it stops taking calls, waits for those already made, and closes the sockets. */
   close(onClosed?: () => void): Promise<void> {
     return this.#closing ??= (async () => {
+      await this.#quiet();
       await this.#flush();
       this.#closed = true;
       onClosed?.();
@@ -86,6 +89,14 @@ export class RoutedLink implements Link {
       if (this.#pending > 0) await new Promise<void>((resolve) => this.#onDrained = resolve);
       this.#router.close();
     })();
+  }
+
+  /** An operation that was not awaited may take several calls, each made when the one before has its answer. */
+  async #quiet(): Promise<void> {
+    const deadline = performance.now() + CLOSING_GRACE_MS;
+    do await new Promise((resolve) => setTimeout(resolve, 1)); while (
+      this.#pending > 0 && performance.now() < deadline
+    );
   }
 
   async #flush(): Promise<void> {

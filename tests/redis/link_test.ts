@@ -86,9 +86,9 @@ redisTest("close flushes, waits for the calls made, and refuses later ones", asy
   link.beforeClose(async () => void await link.run(PUSH, "{a}", ["flushed"]));
   link.beforeClose(() => Promise.reject(new Error("a failed flush does not stop the others")));
   link.beforeClose(async () => void await link.run(PUSH, "{a}", ["undone"]))();
-  link.run(PUSH, "{a}", ["made"]);
+  link.run(PUSH, "{a}", ["made"]).then(() => link.run(PUSH, "{a}", ["followed"]));
   await link.close();
-  assert.deepEqual(await call("LRANGE", "{a}list", 0, -1), ["made", "flushed"]);
+  assert.deepEqual(await call("LRANGE", "{a}list", 0, -1), ["made", "followed", "flushed"]);
   await assert.rejects(link.command(["PING"]), { name: "ConnectionError", message: /is closed/ });
 });
 
