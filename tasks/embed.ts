@@ -9,6 +9,7 @@ import { basename, join } from "node:path";
 const MODULES: Record<string, string> = {
   "lib/collection/lua.gen.ts": "lua",
   "lib/settings/defaults.gen.ts": "settings.ini",
+  "cli/examples.gen.ts": "examples",
 };
 
 const root = join(import.meta.dirname!, "..");

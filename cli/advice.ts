@@ -1,0 +1,20 @@
+/** The library's errors advise in terms of options and methods. A user of `rh` needs flags and commands. */
+const REWORDINGS: [RegExp, string][] = [
+  [
+    /^(.+?): (".*" is not indexed.*)To search it, add it to indexFields/,
+    "$1: $2`rh create $1 --index FIELD` adds an index",
+  ],
+  [/Options go after the terms, as in .*/, "Times and limits are flags, as in --since 1h"],
+  [/To change that item, use upsert\(\)/, "To change that item, add --upsert"],
+  [/^(.+): upsert needs a uniqueField/, "$1 has no unique field to upsert by. `rh reindex $1 --unique FIELD` sets one"],
+  [/^(.+)( keeps no insertion times\.) Declare it.*/, "$1$2 `rh create $1 --insert-ts` starts them"],
+  [/then run reindex\(\)/, "then run `rh reindex`"],
+  [/new value with update\(\)/, "new value with `rh update`"],
+  [/^(?:.+: )?(since|until|bucket):/, "--$1:"],
+  [/^(?:.+: )?(start|end)Ts:/, "--$1-ts:"],
+];
+
+/** A message of the library as a user of the command should read it. */
+export function inCommandTerms(message: string): string {
+  return REWORDINGS.reduce((text, [pattern, wording]) => text.replace(pattern, wording), message);
+}

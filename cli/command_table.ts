@@ -1,0 +1,48 @@
+import type { Command } from "./command.ts";
+
+/** A command's line in `rh --help`, and its module, which is loaded only when it runs. */
+export type Entry = [summary: string, load: () => Promise<{ command: Command }>];
+
+/** Every command, under the headings of `rh --help`. */
+export const COMMAND_GROUPS: Record<string, Record<string, Entry>> = {
+  "Files": {
+    "import": ["Load a CSV, TSV, JSON or JSON Lines file", () => import("./commands/import.ts")],
+    "export": ["Write items as JSON Lines, JSON or CSV", () => import("./commands/export.ts")],
+  },
+  "Queries": {
+    "find": ["List the items that match", () => import("./commands/find.ts")],
+    "count": ["Count the items that match", () => import("./commands/count.ts")],
+    "top": ["Chart the most common values of a field", () => import("./commands/top.ts")],
+    "histogram": ["Chart the number of items over time", () => import("./commands/histogram.ts")],
+    "tail": ["Follow items as they are added or changed", () => import("./commands/tail.ts")],
+  },
+  "Items": {
+    "add": ["Add an item", () => import("./commands/add.ts")],
+    "get": ["Show an item", () => import("./commands/get.ts")],
+    "update": ["Change an item", () => import("./commands/update.ts")],
+    "delete": ["Delete items", () => import("./commands/delete.ts")],
+    "history": ["Show the earlier values of an item", () => import("./commands/history.ts")],
+  },
+  "Collections": {
+    "collections": ["List the collections", () => import("./commands/collections.ts")],
+    "create": ["Define a collection, or add to its definition", () => import("./commands/create.ts")],
+    "info": ["Show a collection's definition, size and indexes", () => import("./commands/info.ts")],
+    "check": ["Verify that the indexes agree with the items", () => import("./commands/check.ts")],
+    "reindex": ["Rebuild, drop or replace indexes", () => import("./commands/reindex.ts")],
+    "drop": ["Delete a collection and all that it holds", () => import("./commands/drop.ts")],
+    "clear-locks": ["Release the maintenance locks", () => import("./commands/clear_locks.ts")],
+  },
+  "Interactive": {
+    "shell": ["Open a REPL with collections loaded", () => import("./commands/shell.ts")],
+    "notes": ["Take notes with #tags, @mentions and URLs", () => import("./commands/notes.ts")],
+  },
+  "Set-up": {
+    "server": ["Start, stop or inspect the local Redis server", () => import("./commands/server.ts")],
+    "settings": ["Show the settings in force and their sources", () => import("./commands/settings.ts")],
+    "download-examples": ["Write the example programs to a folder", () => import("./commands/download_examples.ts")],
+    "download-scripts": ["Write the starter scripts to a folder", () => import("./commands/download_scripts.ts")],
+  },
+};
+
+/** Every command by its name. */
+export const COMMANDS: ReadonlyMap<string, Entry> = new Map(Object.values(COMMAND_GROUPS).flatMap(Object.entries));

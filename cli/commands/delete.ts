@@ -1,0 +1,55 @@
+import type { Collection } from "../../mod.ts";
+import { defineCommand, UsageError } from "../command.ts";
+import { confirm, YES_FLAG } from "../confirm.ts";
+import { openCollection, resolveItem } from "../open.ts";
+import { withProgress } from "../output/progress.ts";
+import { report } from "../output/results.ts";
+import { counted } from "../output/words.ts";
+import { TERMS_HELP, TIME_FLAGS, type TimeOptions, timeOptions } from "../query.ts";
+
+const BATCH = 1000;
+
+/** Deletes at most `limit`, oldest first, so that items added after the question was answered stay. */
+async function deleteMatches(collection: Collection, terms: string, time: TimeOptions, limit: number): Promise<number> {
+  return await withProgress("Deleting", async (advance) => {
+    let deleted = 0;
+    while (deleted < limit) {
+      const page = { ...time, desc: false, allFields: false, limit: Math.min(BATCH, limit - deleted) };
+      const items = await collection.find(terms, page) as { _id: string }[];
+      if (items.length === 0) break;
+      advance(deleted += await collection.deleteMany(...items.map(({ _id }) => _id)), limit);
+    }
+    return deleted;
+  });
+}
+
+export const command = defineCommand({
+  usage: "COLLECTION [ID...]",
+  details: `Name items by id or unique value, or choose them with --where and a time range. It asks before deleting ` +
+    `more than one named item. ${TERMS_HELP}`,
+  flags: { where: { value: "TERMS", join: ",", help: "Delete the items that match" }, ...TIME_FLAGS, ...YES_FLAG },
+  examples: [
+    "rh delete log:request log:request:7",
+    "rh delete log:request --where status:404",
+    "rh delete log:request --until 30d --yes",
+  ],
+  async run([key, ...names], flags) {
+    const time = timeOptions(flags);
+    const isQuery = Boolean(flags.where ?? time.since ?? time.until ?? time.startTs ?? time.endTs);
+    if (isQuery === names.length > 0) throw new UsageError("give either ids, or --where TERMS or a time range");
+    if (flags.where && !flags.where.includes(":")) throw new UsageError("--where takes terms such as status:404");
+    const collection = await openCollection(key);
+    let deleted = 0;
+    if (isQuery) {
+      const matches = await collection.count(flags.where ?? "", time);
+      if (typeof matches !== "number") throw new UsageError("delete takes one time range");
+      if (matches > 0) await confirm(`Delete ${counted(matches, "item")} from ${key}`, flags);
+      deleted = await deleteMatches(collection, flags.where ?? "", time, matches);
+    } else {
+      const ids = [...new Set(await Promise.all(names.map((name) => resolveItem(collection, name))))];
+      if (ids.length > 1) await confirm(`Delete ${counted(ids.length, "item")} from ${key}`, flags);
+      deleted = await collection.deleteMany(...ids);
+    }
+    await report(flags, { deleted }, `Deleted ${counted(deleted, "item")}.`);
+  },
+});

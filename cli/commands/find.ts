@@ -1,0 +1,76 @@
+import { printableLines } from "../../lib/prompts/printable.ts";
+import { defineCommand, nameList, UsageError, wholeNumber } from "../command.ts";
+import { exported, writeItems } from "../formats/item_writer.ts";
+import { openCollection } from "../open.ts";
+import { EXACT_TIME, type Item, itemTemplate, printItems, readable } from "../output/items.ts";
+import { printJson } from "../output/results.ts";
+import { note, paint, print } from "../output/terminal.ts";
+import { grouped, quoted } from "../output/words.ts";
+import { joinTerms, TERMS_HELP, TIME_FLAGS, timeOptions } from "../query.ts";
+
+const FORMATS = ["table", "json", "jsonl", "csv"];
+const META = ["_id", "_ts", "_pos"];
+
+function formatOf({ format, json }: { format?: string; json?: boolean }): string {
+  if (format === undefined) return json ? "json" : "table";
+  if (json && format !== "json") throw new UsageError("--json and --format exclude each other");
+  if (FORMATS.includes(format) || format.includes("{")) return format;
+  throw new UsageError(`--format takes ${FORMATS.join(", ")} or a template like '{host}'; found ${quoted(format)}`);
+}
+
+async function show(items: Item[], format: string, fields: string[] | undefined, zone: string): Promise<void> {
+  if (format === "jsonl" || format === "csv") return writeItems(items.map(exported), format, fields);
+  if (items.length === 0) return note("No items match.");
+  if (format !== "table") return print(items.map(itemTemplate(format, zone)).join("\n"));
+  const rows = items.map((item) => readable(item, zone));
+  return await printItems(rows, fields ?? [...new Set(["_id", "_ts", ...rows.flatMap(Object.keys)])]);
+}
+
+export const command = defineCommand({
+  usage: "COLLECTION [TERMS...]",
+  details: `The newest come first, or the oldest when the range has a start. ${TERMS_HELP}`,
+  flags: {
+    ...TIME_FLAGS,
+    limit: { value: "N", short: "n", help: "How many to show, or all (default: 20)" },
+    offset: { value: "N", help: "How many to pass over first" },
+    order: { value: "ORDER", choices: ["newest", "oldest"], help: "Which come first" },
+    fields: { value: "FIELDS", join: ",", help: "Only these fields; _id and _ts may be among them" },
+    format: { value: "FORMAT", help: `${FORMATS.join(", ")}, or a template such as '{status} {uri}'` },
+  },
+  examples: [
+    "rh find log:request status:500 status:503 --since 1h",
+    "rh find log:request 'status:>=400, host:!a.example' --fields _ts,status,uri",
+    "rh find log:request --limit 3 --format '{_ts} {uri} took {ms:.1f} ms'",
+  ],
+  async run([key, ...terms], flags) {
+    const [format, query, time] = [formatOf(flags), joinTerms(terms), timeOptions(flags)];
+    const fields = flags.fields ? nameList(flags.fields) : undefined;
+    const getFields = fields?.filter((name) => !META.includes(name));
+    const limit = flags.limit === "all" ? null : wholeNumber("limit", flags.limit) ?? 20;
+    const offset = wholeNumber("offset", flags.offset);
+    const collection = await openCollection(key);
+    const found: Item[] | Record<string, Item[]> = await collection.find(query, {
+      ...time,
+      ...format !== "json" && EXACT_TIME,
+      ...getFields && (getFields.length > 0 ? { getFields } : { allFields: false }),
+      limit,
+      offset,
+      desc: flags.order && flags.order === "newest",
+    });
+    if (format === "json") return printJson(found);
+
+    if (!Array.isArray(found)) {
+      if (format === "jsonl" || format === "csv") throw new UsageError(`--format ${format} takes one time range`);
+      for (const [range, items] of Object.entries(found)) {
+        await print(paint("cyan", printableLines(range)));
+        await show(items, format, fields, time.tsTz);
+      }
+      return;
+    }
+    await show(found, format, fields, time.tsTz);
+    if (flags.limit === undefined && found.length === limit) {
+      const total = await collection.count(query, time) as number;
+      if (total > limit) note(`${limit} of ${grouped(total)} shown. --limit N or --limit all shows more.`);
+    }
+  },
+});

@@ -1,0 +1,46 @@
+import type { Collection } from "../../mod.ts";
+import { defineCommand } from "../command.ts";
+import { openCollection } from "../open.ts";
+import { clockTime, EXACT_TIME } from "../output/items.ts";
+import { printBars, printJson } from "../output/results.ts";
+import { note } from "../output/terminal.ts";
+import { joinTerms, TERMS_HELP, TIME_FLAGS, type TimeOptions, timeOptions } from "../query.ts";
+
+const MOST_BARS = 40;
+const ROUND_SECONDS = [1, 5, 15, 60, 300, 900, 3600, 3 * 3600, 6 * 3600, 86_400, 7 * 86_400, 28 * 86_400];
+
+/** The shortest round bucket with which the chart fits a screen. */
+async function fittingBucket(collection: Collection, terms: string, time: TimeOptions): Promise<string> {
+  const [oldest, newest] = await Promise.all([false, true].map(async (desc) => {
+    const found = await collection.find(terms, { ...time, ...EXACT_TIME, limit: 1, desc, allFields: false });
+    return Array.isArray(found) && found.length > 0 ? Date.parse(String(found[0]._ts)) : Date.now();
+  }));
+  const span = (newest - oldest) / 1000;
+  const seconds = ROUND_SECONDS.find((size) => span / size <= MOST_BARS);
+  if (seconds === undefined) return `${Math.ceil(span / MOST_BARS / (7 * 86_400))}:weeks`;
+  return seconds < 86_400 ? `${seconds}:seconds` : `${seconds / 86_400}:days`;
+}
+
+export const command = defineCommand({
+  usage: "COLLECTION [TERMS...]",
+  details: TERMS_HELP,
+  flags: {
+    bucket: { value: "SIZE", help: "The time that one bar covers: 30s, 5m, 1h, 1d (default: to fit a screen)" },
+    ...TIME_FLAGS,
+  },
+  examples: [
+    "rh histogram log:request status:500 --since 1h --bucket 5m",
+    "rh histogram air:flight --bucket 1d --tz UTC",
+  ],
+  async run([key, ...terms], flags) {
+    const [query, time] = [joinTerms(terms), timeOptions(flags)];
+    const collection = await openCollection(key);
+    const bucket = flags.bucket ?? await fittingBucket(collection, query, time);
+    const buckets = await collection.histogram(query, { ...time, bucket });
+    if (flags.json) return printJson(buckets);
+    if (buckets.length === 0) return note("No items match.");
+    const labels = buckets.map(({ start }) => clockTime(start, time.tsTz));
+    const idle = [" 00:00:00", ":00"].find((zeros) => labels.every((label) => label.endsWith(zeros)));
+    return printBars(buckets.map(({ count }, i) => [labels[i].slice(0, idle ? -idle.length : undefined), count]));
+  },
+});

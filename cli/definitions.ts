@@ -1,0 +1,62 @@
+/** Creating collections and adding to their definitions. */
+import type { StoredDefinition } from "../lib/collection/definition.ts";
+import { DefinitionError } from "../lib/errors.ts";
+import { Collection } from "../mod.ts";
+import { existingCollection, splitKey } from "./open.ts";
+import { withProgress } from "./output/progress.ts";
+import { quoted } from "./output/words.ts";
+
+/** The flags that `create` and `import` share. */
+export const KEY_FLAGS = {
+  index: { value: "FIELDS", join: ",", help: "The fields to search by, as in status,host" },
+  unique: { value: "FIELD", help: "A field whose value no two items share" },
+} as const;
+
+const LISTS = ["indexFields", "jsonFields", "pickleFields", "expectedFields", "referenceFields"] as const;
+
+/** The definition of the collection, if it exists. It throws if `unique` is given and is not its unique field. */
+export async function storedDefinition(key: string, unique?: string): Promise<StoredDefinition | undefined> {
+  const stored = await (await existingCollection(key))?.definition();
+  if (!stored || unique === undefined || unique === stored.uniqueField) return stored;
+  const current = stored.uniqueField ? `the unique field ${quoted(stored.uniqueField)}` : "no unique field";
+  throw new DefinitionError(`${key} exists, with ${current}. \`rh reindex ${key} --unique ${unique}\` changes that`);
+}
+
+/** Stores `stored` and `more` together: a declaration replaces the options that it does not repeat. */
+export async function extend(
+  key: string,
+  stored: StoredDefinition | undefined,
+  more: StoredDefinition,
+): Promise<Collection> {
+  const given = Object.fromEntries(Object.entries(more).filter(([, value]) => value !== undefined));
+  const merged: StoredDefinition = { ...stored, ...given };
+  for (const list of LISTS) merged[list] = [...stored?.[list] ?? [], ...more[list] ?? []];
+  if (more.rx) merged.rx = { ...stored?.rx, ...more.rx };
+  if (more.retention) merged.retention = { ...stored?.retention, ...more.retention };
+  const collection = new Collection(...splitKey(key), merged);
+  // A write of nothing stores the definition, and fails if the server refuses it.
+  await collection.addMany([]);
+  // A query waits for the index that it needs, whose build would otherwise be left to the next one.
+  const field = stored && more.indexFields?.find((name) => !stored.indexFields?.includes(name));
+  if (field) await withProgress("Indexing", () => collection.count({ [field]: null }));
+  return collection;
+}
+
+/** A definition as labelled lines. */
+export function describeDefinition(definition: StoredDefinition): [string, unknown][] {
+  const { uniqueField, indexFields, jsonFields, pickleFields, expectedFields, referenceFields, rx = {} } = definition;
+  const lines: [string, unknown][] = [
+    ["unique field", uniqueField],
+    ["indexes", indexFields?.join(", ") || "none"],
+    ["JSON fields", jsonFields?.join(", ")],
+    ["pickle fields", pickleFields?.join(", ")],
+    ["expected fields", expectedFields?.join(", ")],
+    ["references", referenceFields?.join(", ")],
+    ...Object.entries(rx).map(([field, pattern]): [string, unknown] => [`pattern of ${field}`, String(pattern)]),
+    ["insertion times", definition.insertTs && "kept"],
+    ["max age", definition.retention?.maxAge],
+    ["max items", definition.retention?.maxItems],
+    ["list name", definition.listName],
+  ];
+  return lines.filter(([, value]) => value);
+}

@@ -1,0 +1,180 @@
+import { ValidationError } from "../../lib/errors.ts";
+import { counted, quoted } from "../output/words.ts";
+import { DateSurvey } from "./date_survey.ts";
+import { dateReader, type DateStyle } from "./dates.ts";
+import { parseJson } from "./json_reader.ts";
+import { jsonText } from "./json_text.ts";
+import { type DecimalMark, looksLikeCode, readNumber } from "./numbers.ts";
+
+/** The types that a column can be given. */
+export const COLUMN_TYPES = ["text", "number", "boolean", "bigint", "date", "json"] as const;
+export type ColumnType = typeof COLUMN_TYPES[number];
+
+/** A column's type, why it has it if that is not plain, and how its values are read. */
+export interface ColumnReading {
+  type: string;
+  remark?: string;
+  read(value: unknown): unknown;
+}
+
+/** What the flags and the rest of the file say about numbers and dates. */
+export interface Conventions {
+  /** The mark that the other columns show. */
+  mark?: DecimalMark;
+  delimiter?: string;
+  dates: DateStyle;
+}
+
+/** These mean "no value" among numbers or booleans, and are words like any other among words. */
+const NO_VALUE = /^(?:#?n\/a|na|nan|null|none|nil|\\n|[-–—])$/i;
+const BOOLEAN = /^(?:true|false)$/i;
+const BARE_EXPONENT = /^\d+e\d+$/i;
+
+function kindOf(value: unknown): string {
+  if (typeof value === "string") return "text";
+  if (typeof value !== "object") return typeof value;
+  const { name } = Object.getPrototypeOf(value)?.constructor ?? Object;
+  return { Object: "object", Array: "list", Date: "date" }[name as string] ?? name;
+}
+
+function refuse(text: string, type: string): never {
+  throw new ValidationError(`${quoted(text)} is not ${type}`);
+}
+
+function readJsonCell(text: string): unknown {
+  try {
+    return parseJson(text);
+  } catch {
+    refuse(text, "JSON");
+  }
+}
+
+/** Looks at every value of one column, in constant memory, and then decides its type. */
+export class ColumnSurvey {
+  /** The kinds of value in a JSON file's column. */
+  readonly kinds: Set<string> = new Set();
+  private readonly dates: DateSurvey;
+  private readonly counts = { numbers: 0, booleans: 0, noValues: 0, fractions: 0, point: 0, comma: 0 };
+  /** The first cell of each troublesome sort. */
+  private readonly first: Partial<Record<"word" | "code" | "exponent" | "unclearComma" | "unclearPoint", string>> = {};
+
+  /** `untyped` is for CSV, whose cells are all text. `given` is what the flags say. */
+  constructor(
+    private readonly name: string,
+    private readonly untyped: boolean,
+    private readonly given: { type?: ColumnType; mark?: DecimalMark } = {},
+  ) {
+    this.dates = new DateSurvey(name);
+  }
+
+  /** Takes one value into account. */
+  see(value: unknown, line: number): void {
+    if (value === null) return;
+    if (!this.untyped) this.kinds.add(kindOf(value));
+    const { type } = this.given;
+    if (type === "date") this.dates.see(String(value), line);
+    else if (typeof value === "string" && (type === "number" || (this.untyped && !type))) this.tally(value, line);
+  }
+
+  /** The decimal mark that this column's numbers prove, if it holds numbers. */
+  provenMark(): DecimalMark | undefined {
+    const { point, comma } = this.counts;
+    if (point === comma || (!this.given.type && this.obstacle() !== undefined)) return undefined;
+    return point > comma ? "point" : "comma";
+  }
+
+  /** The column's type. Throws if its numbers or dates can be read in two ways. */
+  decide(conventions: Conventions): ColumnReading {
+    if (this.given.type) return this.reading(this.given.type, conventions);
+    const asItIs = (value: unknown): unknown => value;
+    if (!this.untyped) return { type: [...this.kinds].join(" or ") || "null", read: asItIs };
+    const { numbers, booleans, noValues } = this.counts;
+    const obstacle = this.obstacle();
+    // Beside columns with decimal points, "1,2" is a list of two.
+    const isList = this.provenMark() === "comma" && conventions.mark !== "comma" && conventions.delimiter === ",";
+    if (obstacle !== undefined || isList || numbers + booleans === 0) {
+      return { type: "text", remark: numbers + booleans > 0 ? obstacle : undefined, read: asItIs };
+    }
+    const reading = this.reading(numbers > 0 ? "number" : "boolean", conventions);
+    const gaps = noValues > 0 && `${counted(noValues, "cell")} like n/a stored as null`;
+    return { ...reading, remark: [reading.remark, gaps].filter(Boolean).join("; ") || undefined };
+  }
+
+  private tally(text: string, line: number): void {
+    const { counts, first, given } = this;
+    // A column that is known to be text, with a number seen in it, has nothing more to show.
+    if (first.word && counts.numbers > 0 && !given.type) return;
+    const place = (): string => `line ${line} has ${quoted(text)}`;
+    const point = given.mark === "comma" ? undefined : readNumber(text, "point");
+    const comma = given.mark === "point" ? undefined : readNumber(text, "comma");
+    if (point === undefined && comma === undefined) {
+      if (BOOLEAN.test(text)) counts.booleans++;
+      else if (NO_VALUE.test(text)) counts.noValues++;
+      else first[/^-?\d+$/.test(text) ? "code" : "word"] ??= place();
+      return;
+    }
+    counts.numbers++;
+    if (looksLikeCode(text)) first.code ??= place();
+    else if (BARE_EXPONENT.test(text)) first.exponent ??= place();
+    if (!Number.isInteger(point ?? comma)) counts.fractions++;
+    if (comma === undefined) counts.point++;
+    else if (point === undefined) counts.comma++;
+    else if (point !== comma) first[text.includes(",") ? "unclearComma" : "unclearPoint"] ??= place();
+  }
+
+  /** Why the column cannot be numbers or booleans. */
+  private obstacle(): string | undefined {
+    const { counts, first } = this;
+    if (first.word || first.code) return first.word ?? first.code;
+    if (first.exponent && counts.fractions === 0) return first.exponent;
+    if (counts.numbers > 0 && counts.booleans > 0) return "it mixes numbers with true and false";
+    if (counts.point > 0 && counts.comma > 0) return "it mixes decimal points and commas";
+  }
+
+  private decimalMark({ mark, delimiter }: Conventions): DecimalMark {
+    const known = this.given.mark ?? this.provenMark();
+    const { unclearComma, unclearPoint } = this.first;
+    if (known || !(unclearComma || unclearPoint)) return known ?? "point";
+    if (mark) return mark;
+    // Files with decimal commas have semicolons, so only there is 1.200 in doubt.
+    if (delimiter !== ";" && !unclearComma) return "point";
+    throw new ValidationError(
+      `column ${quoted(this.name)} is ambiguous: ${
+        unclearComma ?? unclearPoint
+      }, and no row shows whether that is thousands or a ` +
+        `fraction. Pass --decimal point or --decimal comma`,
+    );
+  }
+
+  private reading(type: ColumnType, conventions: Conventions): ColumnReading {
+    const fromText = (read: (text: string) => unknown, remark?: string): ColumnReading => ({
+      type,
+      remark,
+      read: (value) => {
+        if (value === null || (type !== "text" && kindOf(value) === type)) return value;
+        const text = typeof value === "string" ? value : jsonText(value);
+        if (type === "text") return text;
+        return NO_VALUE.test(text) || text.trim() === "" ? null : read(text.trim());
+      },
+    });
+    switch (type) {
+      case "number": {
+        const mark = this.decimalMark(conventions);
+        const remark = mark === "comma" ? "decimal comma" : undefined;
+        return fromText((text) => readNumber(text, mark) ?? refuse(text, "a number"), remark);
+      }
+      case "boolean":
+        return fromText((text) =>
+          /^(?:true|t|yes|y|1)$/i.test(text) || (/^(?:false|f|no|n|0)$/i.test(text) ? false : refuse(text, "a boolean"))
+        );
+      case "bigint":
+        return fromText((text) => /^-?\d+$/.test(text) ? BigInt(text) : refuse(text, "a whole number"));
+      case "date":
+        return fromText(dateReader(this.dates.decide(conventions.dates)));
+      case "json":
+        return { type, read: (value) => typeof value === "string" ? readJsonCell(value) : value };
+      case "text":
+        return fromText(String);
+    }
+  }
+}

@@ -1,0 +1,27 @@
+/** The character before a number's fraction. The other of the two may group thousands. */
+export type DecimalMark = "point" | "comma";
+
+function grammar(mark: string, separators: string): RegExp {
+  const whole = `\\d+|[1-9]\\d{0,2}([${separators}'’\\u00a0\\u202f\\u2009])\\d{3}(?:\\1\\d{3})*`;
+  return new RegExp(`^[-+−]?(?:(?:${whole})(?:[${mark}]\\d+)?|[${mark}]\\d+)(?:[eE][-+]?\\d+)?$`);
+}
+
+const GRAMMARS = { point: grammar(".", ","), comma: grammar(",", ".") };
+const PLAIN = /^-?\d+$/;
+
+/** The number that `text` spells, or `undefined` if it spells none or one whose whole part would lose digits. */
+export function readNumber(text: string, mark: DecimalMark): number | undefined {
+  let plain = text;
+  if (!PLAIN.test(text)) {
+    if (!GRAMMARS[mark].test(text)) return undefined;
+    plain = text.replace("−", "-").replace(mark === "point" ? /[^-+\d.eE]/g : /[^-+\d,eE]/g, "").replace(",", ".");
+  }
+  const value = Number(plain);
+  const fits = Math.abs(value) <= Number.MAX_SAFE_INTEGER || (Number.isFinite(value) && /e/i.test(plain));
+  return fits ? value : undefined;
+}
+
+/** Whether digits are more likely a code than an amount: `00501`, `0E8`, `+15551234567`, `192.168.100.200`. */
+export function looksLikeCode(text: string): boolean {
+  return /^[-+−]?0[\deE]|^\+\d{7,}$|^\d+(?:\.[012]\d\d){3}$/.test(text);
+}

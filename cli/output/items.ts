@@ -1,0 +1,61 @@
+/** Items as people read them. */
+import stringWidth from "string-width";
+import { getStringMaker } from "../../lib/input/format.ts";
+import { display } from "../../lib/prompts/display.ts";
+import { printTable } from "./results.ts";
+import { lineWidth, note } from "./terminal.ts";
+
+/** An item with its `_id` and `_ts`. */
+export type Item = Record<string, unknown>;
+
+/** Options that make `_ts` a time that `new Date` reads exactly, which a utc_float is not. */
+export const EXACT_TIME = { tsFmt: "%Y-%m-%d %H:%M:%S.%f%z" } as const;
+
+/** A column that would have to be narrower says nothing. */
+const READABLE_WIDTH = 10;
+
+/** `2024-03-14 09:30:00` on the clocks of `zone`: the form that `--start-ts` takes. */
+export function clockTime(time: Date, zone: string): string {
+  const local = time.toTemporalInstant().toZonedDateTimeISO(zone).toPlainDateTime();
+  return local.toString({ smallestUnit: "second" }).replace("T", " ");
+}
+
+/** An item that was read with `EXACT_TIME`, with `_id` and `_ts` first and its times on the clocks of `zone`. */
+export function readable({ _id, _ts, _pos, ...fields }: Item, zone: string): Item {
+  const entries = Object.entries({ _id, _ts: new Date(_ts as string), ...fields });
+  const isTime = (value: unknown): value is Date => value instanceof Date && !Number.isNaN(value.getTime());
+  return Object.fromEntries(entries.map(([name, value]) => [name, isTime(value) ? clockTime(value, zone) : value]));
+}
+
+/** An item's own field, never one that every object inherits. */
+export function fieldOf(item: Item, name: string): unknown {
+  return Object.hasOwn(item, name) ? item[name] : undefined;
+}
+
+/** Prints items as a table with these columns, or as many of them as the terminal has room for. */
+export async function printItems(items: Item[], columns: string[]): Promise<void> {
+  const uncut = ["_id", "_ts"];
+  let room = lineWidth() + 2;
+  const shown = room === Infinity ? columns : columns.filter((name, i) => {
+    const values = items.map((item) => fieldOf(item, name) ?? "");
+    const width = values.reduce((widest: number, value) => Math.max(widest, stringWidth(display(value))), 0);
+    const isWhole = uncut.includes(name) ||
+      values.some((value) => typeof value === "number" || typeof value === "bigint");
+    room -= 2 + Math.max(isWhole ? width : 0, Math.min(READABLE_WIDTH, Math.max(width, stringWidth(name))));
+    return room >= 0 || i === 0;
+  });
+  await printTable(shown, items.map((item) => shown.map((name) => fieldOf(item, name))), uncut);
+  if (shown.length < columns.length) {
+    note(`No room for ${columns.slice(shown.length).join(", ")}. Choose with --fields, or use --json.`);
+  }
+}
+
+/** A function that fills a template such as `{_ts} {uri}` from an item that was read with `EXACT_TIME`. */
+export function itemTemplate(template: string, zone: string): (item: Item) => string {
+  // The template's own line breaks and tabs are meant, and those in stored text are not.
+  const parts = template.split(/([\n\t])/).map((part, i) => i % 2 === 1 || part === "" ? part : getStringMaker(part));
+  return (item) => {
+    const shown = { ...readable(item, zone), _pos: item._pos };
+    return parts.map((part) => typeof part === "string" ? part : display(part(shown))).join("");
+  };
+}
