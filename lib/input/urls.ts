@@ -7,12 +7,14 @@ const CLOSERS: Record<string, string> = { "(": ")", "[": "]", "{": "}" };
 /** A URL runs to a space, a quotation mark or a bracket that it did not open, less the sentence's punctuation. */
 function endOfUrl(text: string, start: number): number {
   const expected: string[] = [];
-  let end = start;
-  for (; end < text.length && !/[\s\p{Cc}<>"`“”«»。、，（）]/u.test(text[end]); end++) {
-    const char = text[end];
-    if (char in CLOSERS) expected.push(CLOSERS[char]);
-    else if (")]}".includes(char) && expected.pop() !== char) break;
+  const stop = /[\s\p{Cc}<>"`“”«»。、，（）()[\]{}]/gu;
+  stop.lastIndex = start;
+  let found = stop.exec(text);
+  for (; found; found = stop.exec(text)) {
+    if (found[0] in CLOSERS) expected.push(CLOSERS[found[0]]);
+    else if (expected.pop() !== found[0]) break;
   }
+  let end = found?.index ?? text.length;
   while (end > start && ".,;:!?'’…".includes(text[end - 1])) end--;
   return end;
 }

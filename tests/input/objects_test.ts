@@ -1,0 +1,71 @@
+import * as fc from "fast-check";
+import * as input from "../../lib/input/mod.ts";
+import { assert } from "../support/assert.ts";
+
+const { castKeys, filterKeys, flattenAndIgnoreKeys, getValueAtKey, ignoreKeys, renameKeys, unflattenKeys } = input;
+const data = { order: { details: { price: 99.99, items: ["phone", "case"] } }, user: { name: "John", verified: true } };
+
+Deno.test("a path reads nested values, and a condition filters them", () => {
+  assert.equal(getValueAtKey(data, "order.details.price"), 99.99);
+  assert.deepEqual(getValueAtKey(data, "order.details.items"), ["phone", "case"]);
+  assert.equal(getValueAtKey(data, "order.details.items", (item) => item.startsWith("c")), "case");
+  assert.equal(getValueAtKey(data, "order.details.price", (price) => price < 5), null);
+  assert.deepEqual(getValueAtKey({ rows: [{ a: 1 }, {}] }, "rows.a"), [1, null]);
+  assert.equal(getValueAtKey(data, "user.constructor"), null);
+});
+
+Deno.test("filterKeys takes a condition under either spelling and refuses a stray one", () => {
+  for (const key of ["order.details.items", "order__details__items"]) {
+    const filtered = filterKeys(data, ["order.details.items"], { [key]: (item) => item === "case" });
+    assert.deepEqual(filtered, { order__details__items: "case" });
+  }
+  assert.throws(() => filterKeys(data, "user", { usr: Boolean }), /Did you mean "user"/);
+});
+
+Deno.test("ignoreKeys drops by wildcard and by path, inside lists too", () => {
+  const object = { _id: 1, a1: 1, a22: 2, users: [{ name: "Kim", pin: 1 }] };
+  assert.deepEqual(ignoreKeys(object, "_*, a?", ["users.pin"]), { a22: 2, users: [{ name: "Kim" }] });
+  assert.equal(object.users[0].pin, 1);
+  assert.equal(Object.keys(ignoreKeys({ ["a".repeat(5000)]: 1 }, `${"*a".repeat(30)}b`)).length, 1);
+});
+
+Deno.test("castKeys converts only the keys that are there, and names one that fails", () => {
+  assert.deepEqual(castKeys({ a: "1", toString: "2" }, { a: Number, z: Number }), { a: 1, toString: "2" });
+  assert.throws(() => castKeys({ a: "x" }, { a: BigInt }), /cast of "a" failed/);
+});
+
+Deno.test("keys that would collide are refused rather than lost", () => {
+  assert.deepEqual(renameKeys({ a: 1, b: 2 }, { a: "b", b: "a" }), { b: 1, a: 2 });
+  assert.throws(() => renameKeys({ a: 1, b: 2 }, { a: "b" }), /two keys would be named "b"/);
+  assert.throws(() => flattenAndIgnoreKeys({ "a.b": 1, a: { b: 2 } }), /two values have the path "a.b"/);
+  assert.throws(() => unflattenKeys({ a: {}, "a.b": 2 }), /"a" has a value and also keys/);
+  assert.throws(() => unflattenKeys({ "a.b": 2, a: 1 }), /"a" has a value and also keys/);
+});
+
+Deno.test("unflattening undoes flattening", () => {
+  const key = fc.constantFrom("a", "b", "", "0", "__proto__", "constructor");
+  const { branch } = fc.letrec((tie) => ({
+    branch: fc.array(fc.tuple(key, tie("value")), { maxLength: 3 }).map(Object.fromEntries),
+    value: fc.oneof({ maxDepth: 4 }, fc.integer(), fc.array(fc.string()), tie("branch")),
+  }));
+  fc.assert(fc.property(branch, (tree) => assert.deepEqual(unflattenKeys(flattenAndIgnoreKeys(tree)), tree)), {
+    seed: 1,
+  });
+});
+
+Deno.test("__proto__ and constructor are ordinary keys", () => {
+  const nested = unflattenKeys({ "__proto__.polluted": 1, "constructor.prototype.polluted": 2 });
+  const text = '{"__proto__":{"polluted":1},"constructor":{"prototype":{"polluted":2}}}';
+  for (const copy of [nested, renameKeys(nested, {}), castKeys(nested, {}), ignoreKeys(nested, "x")]) {
+    assert.equal(JSON.stringify(copy), text);
+  }
+  assert.equal({}.polluted, undefined);
+});
+
+Deno.test("a cycle or a path past the nesting limit is a LimitError", () => {
+  const cycle = {};
+  cycle.self = cycle;
+  assert.throws(() => flattenAndIgnoreKeys(cycle), input.LimitError);
+  assert.throws(() => ignoreKeys(cycle, "x"), input.LimitError);
+  assert.throws(() => unflattenKeys({ ["a.".repeat(100_000)]: 1 }), input.LimitError);
+});
