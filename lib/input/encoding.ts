@@ -27,7 +27,10 @@ function detect(bytes: Uint8Array, whole: boolean): Encoding {
     new TextDecoder("utf-8", { fatal: true }).decode(bytes, { stream: !whole });
     return "utf-8";
   } catch {
-    return "windows-1252";
+    // A code page hardly ever forms valid sequences, so text with mostly valid ones is damaged UTF-8. Reading that as
+    // Windows-1252 would garble every good character without a word.
+    const beyondAscii = new TextDecoder().decode(bytes).replace(/\p{ASCII}+/gu, "");
+    return beyondAscii.replaceAll("\uFFFD", "").length * 2 > beyondAscii.length ? "utf-8" : "windows-1252";
   }
 }
 
@@ -45,8 +48,9 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
+    const line = new TextDecoder(encoding).decode(bytes).split("\uFFFD", 1)[0].split("\n").length;
     throw new ValidationError(
-      `The text starts as ${encoding.toUpperCase()} but holds bytes that are not valid in it. Save it again as UTF-8.`,
+      `The text is ${encoding.toUpperCase()}, but line ${line} has bytes that are not. Retype it and save as UTF-8.`,
     );
   }
 }

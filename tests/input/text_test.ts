@@ -26,6 +26,12 @@ Deno.test("UTF-32 and truncated UTF-16 are refused, not garbled", () => {
   assert.throws(() => decodeText(Uint8Array.of(0xff, 0xfe, 97, 0, 98)), /UTF-16LE/);
 });
 
+Deno.test("UTF-8 with a stray byte is refused with its line, not read as Windows-1252", () => {
+  assert.throws(() => decodeText(Uint8Array.of(...new TextEncoder().encode("Émile\nÅrhus Zo"), 0xeb, 10)), /line 2/);
+  // É” happens to be valid UTF-8.
+  assert.equal(decodeText(Uint8Array.of(0x93, 0x43, 0x41, 0x46, 0xc9, 0x94)), "“CAFÉ”");
+});
+
 Deno.test("decode falls back only when no encoding is named", () => {
   const latin = Uint8Array.of(0x63, 0xe9);
   assert.equal(decode(latin), "cé");
