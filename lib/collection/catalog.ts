@@ -1,0 +1,97 @@
+/** What concerns all the collections of a database. */
+import { DefinitionError, NotFoundError } from "../errors.ts";
+import { checkOptions, nearest } from "../options.ts";
+import { type Connection, linkOf } from "../redis/connection.ts";
+import { adminFormatter } from "../time/formatter.ts";
+import { splitBaseKey, type StoredDefinition } from "./definition.ts";
+import { storedDefinition } from "./info.ts";
+import { unlock } from "./maintenance.ts";
+import { limitOf } from "./query.ts";
+import { forgetTimes, registered } from "./registry.ts";
+import { Site, type Summary } from "./site.ts";
+import { adminTimes, type LimitOptions } from "./stats.ts";
+import type { Store } from "./store.ts";
+
+/** The option of every static method. */
+export interface ConnectionOption {
+  /** The connection to use instead of the default one. */
+  connection?: Connection;
+}
+
+/** The options of `initStats`. */
+export interface InitStatsOptions extends ConnectionOption, LimitOptions {}
+
+/** The arguments that make a collection. */
+export type InitArgs = [namespace: string, name: string, options: StoredDefinition];
+
+/** The collections of a database, the most recently declared first. */
+export interface InitStats {
+  /** `namespace:name` → its definition. */
+  initArgs: Record<string, InitArgs>;
+  /** `namespace:name` → how many items it has. */
+  sizes: Record<string, number>;
+  /** `namespace:name` → when a program last declared it, in the admin format. */
+  timestamps: Record<string, string>;
+}
+
+export interface Entry {
+  baseKey: string;
+  declaredAt: number;
+  summary: Summary;
+}
+
+/** Leaves out any in a newer format, which would otherwise hide the rest. */
+export async function listCollections(connection: Connection | undefined): Promise<Entry[]> {
+  const link = linkOf(connection);
+  const entries = await Promise.all(Array.from(await registered(link), async ([baseKey, declaredAt]) => {
+    const summary = await new Site(link, baseKey).summary()
+      .catch((error) => error instanceof DefinitionError ? undefined : Promise.reject(error));
+    return summary ? [{ baseKey, declaredAt, summary }] : [];
+  }));
+  return entries.flat();
+}
+
+export function connectionIn(caller: string, options: ConnectionOption | undefined): Connection | undefined {
+  checkOptions(caller, options, ["connection"]);
+  return options?.connection;
+}
+
+export async function mustExist(store: Store): Promise<void> {
+  if (await store.summary()) return;
+  const names = (await listCollections(store.connection)).map(({ baseKey }) => baseKey);
+  const advice = names.length > 0 ? `Did you mean ${nearest(store.baseKey, names)}?` : "The database has none yet";
+  throw new NotFoundError(`There is no collection ${store.baseKey}. ${advice}`);
+}
+
+export async function initStats(options: InitStatsOptions = {}): Promise<InitStats> {
+  checkOptions("initStats", options, ["limit", "connection"]);
+  const entries = (await listCollections(options.connection)).slice(0, limitOf(options.limit, 5, "initStats"));
+  const each = <Value>(read: (entry: Entry) => Value): Record<string, Value> =>
+    Object.fromEntries(entries.map((entry) => [entry.baseKey, read(entry)]));
+  return {
+    initArgs: each(({ baseKey, summary }): InitArgs => [...splitBaseKey(baseKey), storedDefinition(summary)]),
+    sizes: each(({ summary }) => summary.size),
+    timestamps: adminTimes(
+      entries.filter((entry) => entry.declaredAt).map((entry) => [entry.baseKey, entry.declaredAt]),
+    ),
+  };
+}
+
+export async function clearInitStats(options?: ConnectionOption): Promise<void> {
+  const link = linkOf(connectionIn("clearInitStats", options));
+  await forgetTimes(link, [...(await registered(link)).keys()]);
+}
+
+export async function clearAllLocks(options?: ConnectionOption): Promise<void> {
+  const link = linkOf(connectionIn("clearAllCollectionLocks", options));
+  await Promise.all(Array.from((await registered(link)).keys(), (baseKey) => unlock(new Site(link, baseKey))));
+}
+
+export async function reportAll(options?: ConnectionOption): Promise<void> {
+  const entries = await listCollections(connectionIn("reportAll", options));
+  const format = adminFormatter();
+  for (const { baseKey, summary: { size, clock } } of entries.sort((a, b) => a.baseKey < b.baseKey ? -1 : 1)) {
+    console.log(`${baseKey}: ${size} ${size === 1 ? "item" : "items"}${clock ? `, last update ${format(clock)}` : ""}`);
+  }
+  if (entries.length === 0) console.log("No collections");
+}

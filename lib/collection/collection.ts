@@ -1,0 +1,448 @@
+import { makeVarName } from "../input/names.ts";
+import { checkOptions } from "../options.ts";
+import { adminFormatter } from "../time/formatter.ts";
+import { dateToUtcFloat } from "../time/utc_float.ts";
+import { add, addMany, type AddManyOptions, type AddOptions, validate } from "./add.ts";
+import * as catalog from "./catalog.ts";
+import type { ConnectionOption, InitArgs, InitStats, InitStatsOptions } from "./catalog.ts";
+import { count, countBy, histogram } from "./count.ts";
+import type { Bucket, CountByOptions, CountOptions, HistogramOptions, PerRange } from "./count.ts";
+import { baseKeyOf, type CollectionOptions, splitBaseKey, type StoredDefinition } from "./definition.ts";
+import { deleteItems, deleteTo, type DeleteToOptions, deleteWhere, type DeleteWhereOptions } from "./delete.ts";
+import type { Asked, Exactly, Field, NumberField, Plain } from "./fields.ts";
+import { find, type FindOptions, type Found, type Listed } from "./find.ts";
+import { get, getByUniqueValue, type GetOptions, type Got, idOfUniqueValue } from "./get.ts";
+import { history, type OldValue } from "./history.ts";
+import { definition, info, keyspace, lastUpdate, lastUpdateAdmin, size } from "./info.ts";
+import type { Item } from "./item.ts";
+import { clearKeyspace, isLocked, reindex, verify, waitForUnlock, type WaitOptions } from "./maintenance.ts";
+import { at, getByPosition, getBySlice, random, recentUniqueValues } from "./pick.ts";
+import type { PositionOptions, RandomOptions, SliceOptions } from "./pick.ts";
+import type { Violation } from "./rules.ts";
+import { scan, type ScanOptions } from "./scan.ts";
+import type { SelectAndModifyOptions, SelectModelsOptions } from "./selection.ts";
+import type { ReadFields } from "./shape.ts";
+import * as stats from "./stats.ts";
+import type { FindStats, GetStats, LimitOptions } from "./stats.ts";
+import { Store } from "./store.ts";
+import { tail, type TailOptions } from "./tail.ts";
+import type { Terms, TermValue } from "./terms.ts";
+import { increment, update, type UpdateOptions, upsert } from "./update.ts";
+
+/**
+ * Items in Redis that can be found by their index fields and by time. Wherever a method takes an id, the item's unique
+ * value works too.
+ *
+ * ```ts
+ * import { Collection } from "@redis-helper/core";
+ *
+ * const requests = new Collection("example", "request", { indexFields: "status, host" });
+ * const id = await requests.add({ status: 500, host: "a.example", ms: 12.5 });
+ * await requests.update(id, { status: 502 });
+ * await requests.find("status:>=500", { since: "1:hour" });
+ * ```
+ */
+export class Collection<T extends object = Item> {
+  /** The first part of the collection's name. */
+  readonly namespace: string;
+  /** The second part of the collection's name. */
+  readonly name: string;
+  readonly #store: Store;
+
+  /** Declares a collection or, without options that define it, opens the stored one. It connects on first use. */
+  constructor(namespace: string, name: string, options: CollectionOptions<NoInfer<T>> = {}) {
+    this.#store = new Store(baseKeyOf(namespace, name), options as CollectionOptions);
+    this.namespace = namespace;
+    this.name = name;
+  }
+
+  // Writing
+
+  /** Adds an item and gives its id. */
+  add(data: T, options?: AddOptions): Promise<string> {
+    return add(this.#store, data, options);
+  }
+
+  /** Adds items in batches. It stops at the first bad one, with all before it stored, unless `onError` is given. */
+  addMany<Each extends T>(
+    items: Iterable<Each> | AsyncIterable<Each>,
+    options?: AddManyOptions<Each>,
+  ): Promise<string[]> {
+    return addMany(this.#store, items, options);
+  }
+
+  /** Changes fields, and describes each real change as `id field: old | new`. */
+  update(id: string | number, data: Partial<T>, options?: UpdateOptions<T>): Promise<string[]> {
+    return update(this.#store, id, data, options as UpdateOptions);
+  }
+
+  /** Updates the item that has this unique value, or adds it. Gives its id. */
+  upsert(data: T, options?: AddOptions): Promise<string> {
+    return upsert(this.#store, data, options);
+  }
+
+  /** Adds to a number, which counts as 0 if it is missing, and gives the new value. */
+  increment(id: string | number, field: NumberField<T>, by = 1): Promise<number> {
+    return increment(this.#store, id, field, by);
+  }
+
+  /** Deletes an item with its history. Gives whether it existed. */
+  async delete(id: string | number): Promise<boolean> {
+    return await deleteItems(this.#store, [id]) === 1;
+  }
+
+  /** Deletes items, given one by one or in arrays. Gives how many existed. */
+  deleteMany(...ids: (string | number | readonly (string | number)[])[]): Promise<number> {
+    return deleteItems(this.#store, ids.flat());
+  }
+
+  /** Deletes matches, oldest first. It needs terms or a limit. */
+  deleteWhere(terms?: Terms<T>, options?: DeleteWhereOptions): Promise<number> {
+    return deleteWhere(this.#store, terms, options);
+  }
+
+  /** Deletes every item up to and including a time. */
+  deleteTo(options: DeleteToOptions): Promise<number> {
+    return deleteTo(this.#store, options);
+  }
+
+  /** What the patterns and the schema have against this data. It writes nothing. */
+  validate(data: Partial<T>): Promise<Violation[]> {
+    return validate(this.#store, data);
+  }
+
+  // Reading items
+
+  /** The item, or `null`. The second argument is a list of fields or the options. */
+  get<const O extends ReadFields<T> | GetOptions<T> = Plain>(
+    id: string | number,
+    options?: Asked<O, GetOptions, T>,
+  ): Promise<Got<T, O> | null>;
+  /** The item, or `null`, for each id. */
+  get<const O extends ReadFields<T> | GetOptions<T> = Plain>(
+    ids: readonly (string | number)[],
+    options?: Asked<O, GetOptions, T>,
+  ): Promise<(Got<T, O> | null)[]>;
+  get(ids: unknown, options?: unknown): Promise<unknown> {
+    return get(this.#store, ids, options);
+  }
+
+  /** The item with this unique value, even one that looks like an id. */
+  getByUniqueValue<const O extends ReadFields<T> | GetOptions<T> = Plain>(
+    value: string | number,
+    options?: Asked<O, GetOptions, T>,
+  ): Promise<Got<T, O> | null> {
+    return shaped(getByUniqueValue(this.#store, value, options));
+  }
+
+  /** The id of the item with this unique value. */
+  getHashIdForUniqueValue(value: string | number): Promise<string | null> {
+    return idOfUniqueValue(this.#store, value);
+  }
+
+  /** The item at a position: 0 is the most recent, and -1 the oldest. */
+  getByPosition<const O extends ReadFields<T> | PositionOptions<T> = Plain>(
+    position: number,
+    options?: Asked<O, PositionOptions, T>,
+  ): Promise<Got<T, O> | null> {
+    return shaped(getByPosition(this.#store, position, options));
+  }
+
+  /** The items from position `start` up to, but not including, `stop`, as `Array.slice` counts. */
+  getBySlice<const O extends ReadFields<T> | PositionOptions<T> = Plain>(
+    start?: number | null,
+    stop?: number | null,
+    options?: Asked<O, PositionOptions, T>,
+  ): Promise<Got<T, O>[]>;
+  /** The same, with `start` and `stop` among the options. */
+  getBySlice<const O extends SliceOptions<T>>(options: Exactly<O, SliceOptions, T>): Promise<Got<T, O>[]>;
+  getBySlice(start?: unknown, stop?: unknown, options?: unknown): Promise<unknown[]> {
+    return getBySlice(this.#store, start, stop, options);
+  }
+
+  /** The item at a position, or with an id or unique value, or else a random match of these terms. */
+  at(key: number | string): Promise<T | null> {
+    return shaped(at(this.#store, key));
+  }
+
+  /** One match, each as likely as any other. */
+  random<const O extends RandomOptions<T> = Plain>(
+    terms?: Terms<T>,
+    options?: Exactly<O, RandomOptions, T>,
+  ): Promise<Got<T, O> | null> {
+    return shaped(random(this.#store, terms, options as RandomOptions));
+  }
+
+  /** The item that has gone longest without a change. */
+  first<const O extends ReadFields<T> | GetOptions<T> = Plain>(
+    options?: Asked<O, GetOptions, T>,
+  ): Promise<Got<T, O> | null> {
+    return shaped(getByPosition(this.#store, -1, options));
+  }
+
+  /** The item that changed last. */
+  last<const O extends ReadFields<T> | GetOptions<T> = Plain>(
+    options?: Asked<O, GetOptions, T>,
+  ): Promise<Got<T, O> | null> {
+    return shaped(getByPosition(this.#store, 0, options));
+  }
+
+  /** `first`, with its id and its time in the admin format. */
+  firstAdmin(): Promise<Got<T, { adminFmt: true }> | null> {
+    return shaped(getByPosition(this.#store, -1, { adminFmt: true }));
+  }
+
+  /** `last`, with its id and its time in the admin format. */
+  lastAdmin(): Promise<Got<T, { adminFmt: true }> | null> {
+    return shaped(getByPosition(this.#store, 0, { adminFmt: true }));
+  }
+
+  /** Every earlier value of the item's fields, oldest first. */
+  async oldDataForHashId(id: string | number): Promise<OldValue[]> {
+    return await history(this.#store, this.#store.target(id));
+  }
+
+  /** The history of the item with this unique value. */
+  async oldDataForUniqueValue(value: string | number): Promise<OldValue[]> {
+    return await history(this.#store, this.#store.uniqueTarget(value));
+  }
+
+  /** The unique values of the items that changed last: 10 unless `limit` is set. */
+  recentUniqueValues(options?: LimitOptions): Promise<(string | number)[]> {
+    return recentUniqueValues(this.#store, options);
+  }
+
+  /** Every unique value, most recent first. */
+  allUniqueValues(): Promise<(string | number)[]> {
+    return recentUniqueValues(this.#store, { limit: null });
+  }
+
+  // Queries
+
+  /** The items that match the terms within a time range: 20 unless `limit` is set. */
+  find<const O extends FindOptions<T> = Plain>(
+    terms?: Terms<T>,
+    options?: Exactly<O, FindOptions, T>,
+  ): Promise<Found<T, O>> {
+    return shaped(find(this.#store, terms, options as FindOptions));
+  }
+
+  /** How many items match. */
+  count<const O extends CountOptions = Plain>(
+    terms?: Terms<T>,
+    options?: Exactly<O, CountOptions, T>,
+  ): Promise<PerRange<O, number>> {
+    return shaped(count(this.#store, terms, options));
+  }
+
+  /** How many matches have each value of an index field, largest first. */
+  countBy<Name extends Field<T>>(
+    field: Name,
+    terms?: Terms<T>,
+    options?: CountByOptions,
+  ): Promise<[value: TermValue<T[Name]>, count: number][]> {
+    return shaped(countBy(this.#store, field, terms, options));
+  }
+
+  /** How many matches fall in each bucket of time, empty buckets included. */
+  histogram(terms?: Terms<T>, options?: HistogramOptions): Promise<Bucket[]> {
+    return histogram(this.#store, terms, options);
+  }
+
+  /** Every match, oldest first, read in batches. Items may be changed meanwhile: each still comes exactly once. */
+  scan<const O extends ScanOptions<T> = Plain>(
+    terms?: Terms<T>,
+    options?: Exactly<O, ScanOptions, T>,
+  ): AsyncGenerator<Listed<T, O>> {
+    return scan(this.#store, terms, options as ScanOptions) as AsyncGenerator<Listed<T, O>>;
+  }
+
+  /** Matches as they are added or changed, from this call until `signal` aborts or the loop ends. */
+  tail<const O extends TailOptions<T> = Plain>(
+    terms?: Terms<T>,
+    options?: Exactly<O, TailOptions, T>,
+  ): AsyncGenerator<Listed<T, O>> {
+    return tail(this.#store, terms, options as TailOptions) as AsyncGenerator<Listed<T, O>>;
+  }
+
+  /** Every item, as `scan` gives them. */
+  [Symbol.asyncIterator](): AsyncGenerator<Listed<T, Plain>> {
+    return this.scan();
+  }
+
+  // About the collection
+
+  /** The collection's name as an identifier, such as `log_request`. */
+  get varName(): string {
+    return makeVarName(`${this.namespace}_${this.name}`);
+  }
+
+  /** The present time in the admin format. */
+  get nowPretty(): string {
+    return adminFormatter()(Date.now() * 1000);
+  }
+
+  /** The present time as the text of a `utc_float`. */
+  get nowUtcFloatString(): string {
+    return dateToUtcFloat(new Date()).toFixed(3);
+  }
+
+  /** How many items there are. */
+  size(): Promise<number> {
+    return size(this.#store);
+  }
+
+  /** The time of the last write, as a `utc_float`. */
+  lastUpdate(): Promise<number | null> {
+    return lastUpdate(this.#store);
+  }
+
+  /** The time of the last write, in the admin format. */
+  lastUpdateAdmin(): Promise<string | null> {
+    return lastUpdateAdmin(this.#store);
+  }
+
+  /** The stored definition, in a form that the constructor takes. */
+  definition(): Promise<StoredDefinition> {
+    return definition(this.#store);
+  }
+
+  /** A summary for a person to read. */
+  info(): Promise<string> {
+    return info(this.#store);
+  }
+
+  /** Every key of the collection with its type, sorted. */
+  keyspace(): Promise<[key: string, type: string][]> {
+    return keyspace(this.#store);
+  }
+
+  /** The commonest values of every index, as `["status:200", 12]`: 10 of each unless `limit` is set. */
+  indexFieldInfo(options?: LimitOptions): Promise<[term: string, count: number][]> {
+    return stats.indexFieldInfo(this.#store, options);
+  }
+
+  /** The commonest values of one index: 10 unless `limit` is set. */
+  topValuesForIndex<Name extends Field<T>>(
+    field: Name,
+    options?: LimitOptions,
+  ): Promise<[value: TermValue<T[Name]>, count: number][]> {
+    return shaped(stats.topValues(this.#store, field, options));
+  }
+
+  /** The items and fields that are read most: 5 unless `limit` is set. */
+  getStats(options?: LimitOptions): Promise<GetStats> {
+    return stats.getStats(this.#store, options);
+  }
+
+  /** The terms that are searched most: 5 unless `limit` is set. */
+  findStats(options?: LimitOptions): Promise<FindStats> {
+    return stats.findStats(this.#store, options);
+  }
+
+  /** Empties `getStats`. */
+  clearGetStats(): Promise<void> {
+    return stats.clearStats(this.#store, "get");
+  }
+
+  /** Empties `findStats`. */
+  clearFindStats(): Promise<void> {
+    return stats.clearStats(this.#store, "find");
+  }
+
+  /** Forgets when the collections of this database were declared. Their definitions stay. */
+  clearInitStats(): Promise<void> {
+    return catalog.clearInitStats({ connection: this.#store.connection });
+  }
+
+  // Maintenance
+
+  /** Every disagreement between the items and the indexes. Empty when the collection is sound. */
+  verify(): Promise<string[]> {
+    return verify(this.#store);
+  }
+
+  /** Makes the indexes and the unique field exactly those declared, and mends them from the items. */
+  reindex(): Promise<void> {
+    return reindex(this.#store);
+  }
+
+  /** Removes every key of the collection, its definition included. The next write starts it again from id 1. */
+  clearKeyspace(): Promise<void> {
+    return clearKeyspace(this.#store);
+  }
+
+  /** Whether maintenance is under way. Reads and writes do not wait for it. */
+  isLocked(): Promise<boolean> {
+    return isLocked(this.#store);
+  }
+
+  /** Waits for maintenance to end, and gives the seconds slept. */
+  waitForUnlock(options?: WaitOptions): Promise<number> {
+    return waitForUnlock(this.#store, options);
+  }
+
+  /** Lets a person pick matches, and deletes them. Gives how many. */
+  selectAndModify(options: SelectAndModifyOptions<T> & { action: "delete" }): Promise<number>;
+  /** Lets a person pick matches and type new values. Gives the changes. */
+  selectAndModify(options?: SelectAndModifyOptions<T>): Promise<string[]>;
+  async selectAndModify(options?: SelectAndModifyOptions<T>): Promise<string[] | number> {
+    return (await import("./interactive.ts")).selectAndModify(this.#store, options as SelectAndModifyOptions);
+  }
+
+  // All collections
+
+  /** Opens the stored collection `namespace:name`, or declares one from its `initArgs` in `initStats`. */
+  static async getModel<T extends object = Item>(
+    source: string | { initArgs: InitArgs },
+    options?: ConnectionOption & { stats?: boolean },
+  ): Promise<Collection<T>> {
+    checkOptions("getModel", options, ["connection", "stats"]);
+    const [namespace, name, declared] = (source as { initArgs?: InitArgs })?.initArgs ?? splitBaseKey(source as string);
+    const collection = new Collection<T>(namespace, name, { ...declared as CollectionOptions<T>, ...options });
+    await catalog.mustExist(collection.#store);
+    return collection;
+  }
+
+  /** Lets a person pick collections, and gives them by `varName`. */
+  static selectModels(options: SelectModelsOptions & { named: true }): Promise<Record<string, Collection>>;
+  /** Lets a person pick collections. */
+  static selectModels(options?: SelectModelsOptions): Promise<Collection[]>;
+  static async selectModels(options: SelectModelsOptions = {}): Promise<Collection[] | Record<string, Collection>> {
+    checkOptions("selectModels", options, ["named", "connection"]);
+    const { named, connection } = options;
+    const picked = await (await import("./interactive.ts")).pickCollections(connection);
+    const models = await Promise.all(picked.map((baseKey) => Collection.getModel(baseKey, { connection })));
+    return named ? Object.fromEntries(models.map((model) => [model.varName, model])) : models;
+  }
+
+  /** Lets a person pick one collection. */
+  static async selectModel(options?: ConnectionOption): Promise<Collection | null> {
+    return (await Collection.selectModels({ connection: catalog.connectionIn("selectModel", options) }))[0] ?? null;
+  }
+
+  /** The collections of the database, most recently declared first: 5 unless `limit` is set. */
+  static initStats(options?: InitStatsOptions): Promise<InitStats> {
+    return catalog.initStats(options);
+  }
+
+  /** Forgets when the collections were declared. Their definitions stay. */
+  static clearInitStats(options?: ConnectionOption): Promise<void> {
+    return catalog.clearInitStats(options);
+  }
+
+  /** Removes every maintenance lease, rather than waiting the few seconds until it expires. */
+  static clearAllCollectionLocks(options?: ConnectionOption): Promise<void> {
+    return catalog.clearAllLocks(options);
+  }
+
+  /** Prints every collection with its size and last update. */
+  static reportAll(options?: ConnectionOption): Promise<void> {
+    return catalog.reportAll(options);
+  }
+}
+
+/** The type of a result follows from the options, which only the signature above the call can see. */
+function shaped<Result>(result: Promise<unknown>): Promise<Result> {
+  return result as Promise<Result>;
+}

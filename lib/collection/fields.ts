@@ -1,0 +1,34 @@
+/** The types that check field names at compile time. */
+
+/** A field's name. */
+export type Field<T> = keyof T & string;
+
+/** Field names, as an array or one string split on `,` `;` `|`. */
+export type Fields<T> = readonly Field<T>[] | Field<T> | `${Field<T>}${"," | ";" | "|" | " "}${string}` | "";
+
+/** The names in a list of fields. */
+export type NamesIn<List> = List extends readonly (infer Name)[] ? Name
+  : List extends `${infer A},${infer B}` ? NamesIn<A> | NamesIn<B>
+  : List extends `${infer A};${infer B}` ? NamesIn<A> | NamesIn<B>
+  : List extends `${infer A}|${infer B}` ? NamesIn<A> | NamesIn<B>
+  : List extends ` ${infer Name}` | `${infer Name} ` ? NamesIn<Name>
+  : Exclude<List, "" | undefined>;
+
+/** Refuses a list with a name that `T` lacks. */
+export type KnownNames<T, List> = [Exclude<NamesIn<List>, keyof T | "_id" | "_ts" | "_pos">] extends [never] ? unknown
+  : never;
+
+/** The options `O` as given, refusing those that `Valid` lacks and field names that `T` lacks. */
+export type Exactly<O, Valid, T> =
+  & O
+  & { [Name in Exclude<keyof O, keyof Valid>]: never }
+  & (O extends { fields: infer List } | { getFields: infer List } ? KnownNames<T, List> : unknown);
+
+/** A list of fields or the options, checked either way. */
+export type Asked<O, Valid, T> = O extends string | readonly string[] ? O & KnownNames<T, O> : Exactly<O, Valid, T>;
+
+/** No options. */
+export type Plain = Record<never, never>;
+
+/** The name of a field that can hold a number. */
+export type NumberField<T> = { [Name in Field<T>]-?: number extends T[Name] ? Name : never }[Field<T>];

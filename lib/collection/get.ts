@@ -1,0 +1,84 @@
+import { checkOptions } from "../options.ts";
+import { decodeRow, type Item, type Row } from "./item.ts";
+import { BATCH } from "./query.ts";
+import { SCRIPTS } from "./scripts.ts";
+import { type Meta, type Narrowed, type ReadFields, type Shape, shapeOf, type ShapeOptions } from "./shape.ts";
+import { GET_OPTIONS } from "./option_names.ts";
+import type { Store } from "./store.ts";
+
+/** The options of `get` and of the other reads of single items. */
+export interface GetOptions<T = Item> extends ShapeOptions {
+  /** The fields to give, instead of all. */
+  fields?: ReadFields<T>;
+  /** Whether the read counts in `getStats`. The default is `true`. */
+  updateGetStats?: boolean;
+}
+
+/** What `get` gives for one item, given its fields or options. */
+export type Got<T, O> = O extends string | readonly string[] ? Narrowed<T, O, unknown>
+  : O extends { itemFormat: string } ? string
+  :
+    & (O extends { fields: infer List } ? Narrowed<T, List, O> : T)
+    & (O extends { includeMeta: true } | { adminFmt: true } | { tsFmt: string } | { timestampFormatter: object }
+      ? Meta<O>
+      : unknown);
+
+/** The row of each target, dated by `clock` if one is given. */
+export async function fetchRows(
+  store: Store,
+  targets: readonly string[],
+  clock: "ts" | "in" | "",
+  fields?: readonly string[],
+): Promise<(Row | undefined)[]> {
+  const rows: (Row | undefined)[] = [];
+  const narrowing = fields ? JSON.stringify(fields) : "";
+  while (rows.length < targets.length) {
+    const reply = await store.call(SCRIPTS.get, [clock, narrowing, ...targets.slice(rows.length, rows.length + BATCH)]);
+    if (!reply) return targets.map((_, i) => rows[i]);
+    for (const text of (reply[1] as string).split("\x01")) rows.push(text ? decodeRow(store.baseKey, text) : undefined);
+  }
+  return rows;
+}
+
+/** A read of single items: how to shape them, and whether to count it. */
+export class Getter {
+  readonly options: GetOptions;
+  readonly shape: Shape;
+
+  /** `given` is a list of fields or the options, of which `valid` lists the names. */
+  constructor(readonly store: Store, given: unknown = {}, valid: readonly string[] = GET_OPTIONS) {
+    this.options = (typeof given === "string" || Array.isArray(given) ? { fields: given } : given) as GetOptions;
+    checkOptions(store.baseKey, this.options, valid);
+    const { fields } = this.options;
+    this.shape = shapeOf(store, this.options, fields?.length === 0 ? undefined : fields, false);
+  }
+
+  present(rows: Row[]): unknown[] | Promise<unknown[]> {
+    if (this.options.updateGetStats !== false) this.store.recorder?.got(this.store.site, rows, this.shape.fields);
+    return this.shape.present(rows);
+  }
+
+  /** The item of each target, or `null`. */
+  async get(targets: readonly string[]): Promise<unknown[]> {
+    const clock = !this.shape.dated ? "" : this.options.insertTs ? "in" : "ts";
+    const rows = await fetchRows(this.store, targets, clock, this.shape.fields);
+    const items = await this.present(rows.filter((row) => row !== undefined));
+    let next = 0;
+    return items.length === rows.length ? items : rows.map((row) => row ? items[next++] : null);
+  }
+}
+
+export async function get(store: Store, ids: unknown, given: unknown): Promise<unknown> {
+  const getter = new Getter(store, given);
+  if (Array.isArray(ids)) return await getter.get(ids.map((id) => store.target(id)));
+  return (await getter.get([store.target(ids as string)]))[0];
+}
+
+export async function getByUniqueValue(store: Store, value: string | number, given: unknown): Promise<unknown> {
+  return (await new Getter(store, given).get([store.uniqueTarget(value)]))[0];
+}
+
+export async function idOfUniqueValue(store: Store, value: string | number): Promise<string | null> {
+  const [row] = await fetchRows(store, [store.uniqueTarget(value)], "", []);
+  return row ? `${store.baseKey}:${row.id}` : null;
+}

@@ -1,0 +1,43 @@
+/** The list of collections: the one key outside their prefixes. A score is when the collection was last declared. */
+import { ConnectionError } from "../errors.ts";
+import type { Link } from "../redis/link.ts";
+
+const KEY = "redis-helper:collections";
+
+/** Where Python redis-helper lists its collections. */
+export const PYTHON_REGISTRY = "_REDIS_HELPER_COLLECTION";
+
+/** For a write that is repeated at every opening, and that a full or read-only server may refuse. */
+export function ignoreRefusal(error: unknown): undefined {
+  if (error instanceof ConnectionError) return undefined;
+  throw error;
+}
+
+export async function register(link: Link, baseKey: string): Promise<void> {
+  await link.command(["ZADD", KEY, String(Date.now()), baseKey], { key: KEY, writes: true });
+}
+
+export async function unregister(link: Link, baseKey: string): Promise<void> {
+  await link.command(["ZREM", KEY, baseKey], { key: KEY, writes: true });
+}
+
+/** Collections with when each was last declared (0 if that was cleared), latest first. Some may be gone. */
+export async function registered(link: Link): Promise<Map<string, number>> {
+  const flat = await link.command(["ZRANGE", KEY, "0", "-1", "REV", "WITHSCORES"], { key: KEY }) as string[];
+  return new Map(pairs(flat).map(([baseKey, score]) => [baseKey, Number(score)]));
+}
+
+export async function forgetTimes(link: Link, baseKeys: readonly string[]): Promise<void> {
+  if (baseKeys.length === 0) return;
+  await link.command(["ZADD", KEY, "XX", ...baseKeys.flatMap((baseKey) => ["0", baseKey])], { key: KEY, writes: true });
+}
+
+export async function existsInPython(link: Link, baseKey: string): Promise<boolean> {
+  const args = ["HEXISTS", PYTHON_REGISTRY, `${baseKey}--last_args`];
+  return await link.command(args, { key: PYTHON_REGISTRY }).catch(ignoreRefusal) === 1;
+}
+
+/** The pairs of a flat reply. */
+export function pairs<Part>(flat: readonly Part[]): [Part, Part][] {
+  return Array.from({ length: flat.length >> 1 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
+}

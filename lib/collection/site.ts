@@ -1,0 +1,80 @@
+import type { Link, Reply, Script } from "../redis/link.ts";
+import type { Declaration } from "./definition.ts";
+import { type Layout, needsMoreBuilding } from "./layout.ts";
+import { refusalError } from "./refusals.ts";
+import { PRELOADED, SCRIPTS } from "./scripts.ts";
+
+/** What is stored of a collection, apart from its items. */
+export interface Summary {
+  layout: Layout;
+  /** The layout and the options exactly as stored. */
+  layoutText: string;
+  optionsText: string;
+  size: number;
+  /** The time of the last write, in microseconds; 0 if there has been none. */
+  clock: number;
+  lastId: number;
+  /** The last id of an item that its writer dated. */
+  lastDatedId: number;
+}
+
+export function toSummary(reply: Reply[] | undefined): Summary | undefined {
+  if (!reply) return undefined;
+  const [, layoutText, optionsText] = reply as string[];
+  const [size, clock, lastId, lastDatedId] = reply.slice(3) as number[];
+  const layout = JSON.parse(layoutText);
+  return { layout, layoutText, optionsText: optionsText ?? "{}", size, clock, lastId, lastDatedId };
+}
+
+const preloaded = new WeakSet<Link>();
+
+/** One collection's keys on one link. Work in many steps holds on to it, and so stays with one server. */
+export class Site {
+  /** What every key starts with. The braces keep them in one Cluster slot. The scripts build the rest. */
+  readonly prefix: string;
+
+  constructor(readonly link: Link, readonly baseKey: string) {
+    this.prefix = `{${baseKey}}:`;
+    if (preloaded.has(link)) return;
+    preloaded.add(link);
+    link.preload(PRELOADED);
+  }
+
+  /** The script's reply, refusals included. */
+  send(script: Script, args: readonly string[]): Promise<Reply[]> {
+    return this.link.run(script, this.prefix, args) as Promise<Reply[]>;
+  }
+
+  /** The reply if it is "ok", or nothing if there is no such collection. Other refusals are thrown. */
+  async call(script: Script, args: readonly string[]): Promise<Reply[] | undefined> {
+    return this.accept(await this.send(script, args));
+  }
+
+  accept(reply: Reply[]): Reply[] | undefined {
+    if (reply[0] === "ok") return reply;
+    if (reply[0] === "missing" || reply[0] === "clearing") return undefined;
+    throw refusalError(this.baseKey, reply);
+  }
+
+  async summary(): Promise<Summary | undefined> {
+    return toSummary(await this.call(SCRIPTS.inspect, ["summary"]));
+  }
+
+  /** Stores a definition in place of `stored`. Gives the reply: "stale" if that has changed since it was read. */
+  define(stored: Summary | undefined, layout: Layout, options?: Declaration): Promise<Reply[]> {
+    return this.send(SCRIPTS.define, [
+      stored?.layoutText ?? "",
+      JSON.stringify(layout),
+      options ? JSON.stringify(options) : stored!.optionsText,
+      stored && needsMoreBuilding(stored.layout, layout) ? "restart" : "",
+    ]);
+  }
+
+  /** Changes the stored layout, starting again whenever another client changes it first. */
+  async revise(change: (layout: Layout) => Layout): Promise<void> {
+    for (let stored; (stored = await this.summary());) {
+      const reply = await this.define(stored, change(stored.layout));
+      if (reply[0] !== "stale") return void this.accept(reply);
+    }
+  }
+}

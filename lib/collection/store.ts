@@ -1,0 +1,204 @@
+import { inspect } from "node:util";
+import { ConnectionError, DefinitionError, ValidationError } from "../errors.ts";
+import { type Connection, linkOf } from "../redis/connection.ts";
+import type { Reply, Script } from "../redis/link.ts";
+import { AddQueue } from "./add_queue.ts";
+import { build } from "./build.ts";
+import { finishClearing } from "./clear.ts";
+import { type CollectionOptions, type Declaration, declare } from "./definition.ts";
+import { created, declarationOf, extended, isBuilding, optionsOf, uniqueFieldOf } from "./layout.ts";
+import { Recorder } from "./recorder.ts";
+import { refusalError } from "./refusals.ts";
+import { existsInPython, ignoreRefusal, register } from "./registry.ts";
+import { Rules, type Schema } from "./rules.ts";
+import { SCRIPTS } from "./scripts.ts";
+import { Site, type Summary, toSummary } from "./site.ts";
+import { encodeValue } from "./values.ts";
+
+/** Whether a call may go ahead without its definition stored. Deletes may, so that they work on a full server. */
+export type Access = "read" | "write";
+
+/** How often a call is repeated after the collection was cleared or redefined under it. */
+const ATTEMPTS = 10;
+
+/** What a `Collection` knows between calls: its definition, and whether the server has it yet. */
+export class Store {
+  readonly declared?: Declaration;
+  readonly schema?: Schema;
+  readonly connection?: Connection;
+  readonly recorder?: Recorder;
+  readonly adds: AddQueue = new AddQueue(this);
+  /** The declared definition or, if none was declared, the stored one as of the last opening. */
+  definition: Declaration;
+  rules: Rules;
+
+  #site?: Site;
+  #access?: Access;
+  #opening?: Promise<void>;
+  #building?: Promise<Reply[] | undefined>;
+  #epoch?: string;
+
+  constructor(readonly baseKey: string, options: CollectionOptions) {
+    this.declared = declare(baseKey, options);
+    this.definition = this.declared ?? {};
+    this.rules = new Rules(baseKey, this.definition);
+    this.schema = options.schema;
+    this.connection = options.connection;
+    this.recorder = options.stats === false ? undefined : new Recorder();
+  }
+
+  /** The default connection can be replaced at any time, and the collection is then opened anew. */
+  get site(): Site {
+    const link = linkOf(this.connection);
+    if (this.#site?.link !== link) {
+      this.#site = new Site(link, this.baseKey);
+      this.#access =
+        this.#opening =
+        this.#building =
+        this.#epoch =
+          undefined;
+    }
+    return this.#site;
+  }
+
+  isOpen(access: Access): boolean {
+    return this.site && !this.#opening && (this.#access === access || this.#access === "write");
+  }
+
+  /** Makes sure that the stored definition includes the declared one. */
+  async open(access: Access): Promise<void> {
+    if (this.isOpen(access)) return;
+    const once = (): Promise<void> => this.#opening ??= this.#open(access).finally(() => this.#opening = undefined);
+    // An opening that is already under way may be for another kind of access, and may fail for that alone.
+    const joined = this.#opening;
+    try {
+      await once();
+    } catch (error) {
+      if (!joined || error instanceof ConnectionError) throw error;
+    }
+    if (joined && !this.isOpen(access)) await once();
+  }
+
+  /** Has the next call open the collection again. */
+  close(): void {
+    this.#access = undefined;
+  }
+
+  async #open(access: Access): Promise<void> {
+    const site = this.site;
+    let stored = await site.summary();
+    if (!stored && !this.#epoch && await existsInPython(site.link, this.baseKey)) {
+      throw new DefinitionError(
+        `${this.baseKey} was written by Python redis-helper. Copy it to this format with: rh migrate ${this.baseKey}`,
+      );
+    }
+    let declared = true;
+    if (this.declared || (!stored && access === "write")) {
+      try {
+        stored = await this.#declare(site, stored);
+      } catch (error) {
+        if (access === "write") throw error;
+        declared = ignoreRefusal(error) ?? false;
+      }
+    }
+    if (!stored || site !== this.#site) return;
+
+    const { layout } = stored;
+    this.#epoch = layout.epoch;
+    this.#access = "read";
+    if (!this.declared) {
+      this.definition = declarationOf(layout, JSON.parse(stored.optionsText));
+      this.rules = new Rules(this.baseKey, this.definition);
+    }
+    // A failure here costs nothing: the next query that needs the index goes on with the build, and reports it.
+    if (isBuilding(layout)) this.build().catch(() => {});
+
+    const wanted = this.declared?.uniqueField;
+    const agreed = !wanted ||
+      [...layout.uniques.map(({ field }) => field), ...layout.formerUniques ?? []].includes(wanted);
+    if (agreed && declared) this.#access = "write";
+    if (!agreed && access === "write") {
+      const current = uniqueFieldOf(layout);
+      throw new DefinitionError(
+        `${this.baseKey} is stored with ${current ? `the unique field "${current}"` : "no unique field"}, ` +
+          `but declared with "${wanted}". Call reindex() to change it`,
+      );
+    }
+  }
+
+  async #declare(site: Site, found: Summary | undefined): Promise<Summary> {
+    for (let stored = found, attempt = 0;; stored = await site.summary()) {
+      // Without a declaration, a collection that was cleared comes back as it was last seen.
+      const layout = !stored ? created(this.definition) : this.declared && extended(stored.layout, this.declared);
+      const options = optionsOf(this.definition);
+      const same = JSON.stringify(layout) === stored?.layoutText && JSON.stringify(options) === stored.optionsText;
+      const reply = layout && !same ? await site.define(stored, layout, options) : undefined;
+      if (reply?.[0] === "ok") stored = await site.summary();
+      if (stored && (!reply || reply[0] === "ok")) {
+        await register(site.link, this.baseKey).catch(ignoreRefusal);
+        return stored;
+      }
+      if (++attempt > ATTEMPTS * 10) throw refusalError(this.baseKey, ["stale"]);
+      if (reply![0] === "clearing") await finishClearing(site, reply![1] as string);
+      else if (reply![0] !== "stale") site.accept(reply!);
+    }
+  }
+
+  /** Finishes whatever is being built. Gives the refusal if an item ruled out a new unique field. */
+  build(): Promise<Reply[] | undefined> {
+    return this.#building ??= build(this.site).finally(() => this.#building = undefined);
+  }
+
+  /** The site, once the collection is open and the adds made so far are on their way. */
+  async ready(access: Access = "read"): Promise<Site> {
+    await this.open(access);
+    this.adds.flush();
+    return this.site;
+  }
+
+  /** What is stored of the collection, after the writes made so far. */
+  async summary(): Promise<Summary | undefined> {
+    return toSummary(await this.call(SCRIPTS.inspect, ["summary"]));
+  }
+
+  /** Calls a script, after the adds made before it. Gives nothing if a read finds no collection. */
+  async call(script: Script, args: readonly string[], access: Access = "read"): Promise<Reply[] | undefined> {
+    const reply = await this.send(script, args, access);
+    return reply[0] === "ok" ? reply : this.site.accept(reply);
+  }
+
+  /** As `call`, but leaves the refusals that concern the call itself to the caller. */
+  async send(script: Script, args: readonly string[], access: Access): Promise<Reply[]> {
+    for (let attempt = 1;; attempt++) {
+      if (!this.isOpen(access)) await this.open(access);
+      this.adds.flush();
+      const reply = await this.#site!.send(script, args);
+      const code = reply[0];
+      if (code === "ok") return reply;
+      const gone = code === "missing" || code === "clearing";
+      // Another client may have cleared the collection and made it again without this one's indexes.
+      const replaced = code === "unindexed" && JSON.parse(reply[2] as string).epoch !== this.#epoch;
+      if (code !== "building" && !replaced && !(gone && access === "write")) return reply;
+      if (attempt > ATTEMPTS) throw refusalError(this.baseKey, reply);
+      if (code === "building") await this.build();
+      else this.close();
+    }
+  }
+
+  /** How the scripts name an item: "#" and its number, or "=" and the key of its unique value. */
+  target(idOrUnique: string | number): string {
+    if (typeof idOrUnique === "string" && idOrUnique.startsWith(this.baseKey)) {
+      const rest = idOrUnique.slice(this.baseKey.length);
+      if (/^:[1-9]\d{0,14}$/.test(rest)) return `#${rest.slice(1)}`;
+    }
+    return this.uniqueTarget(idOrUnique);
+  }
+
+  uniqueTarget(value: string | number): string {
+    if (typeof value === "string") return `=${JSON.stringify(value).slice(1, -1)}`;
+    if (typeof value === "number") return `=${encodeValue(value)}`;
+    throw new ValidationError(
+      `${this.baseKey}: expected an id or a unique value, found ${inspect(value, { depth: 0 })}`,
+    );
+  }
+}

@@ -1,0 +1,194 @@
+-- One step of comparing the items with everything derived from them. A repair mends in place, so queries that run
+-- meanwhile never see half of an index.
+--
+-- ARGV   "verify" or "repair", a cursor, and a key if the cursor is inside that key rather than among the keys.
+-- Reply  "ok", the next cursor, the problems as [key, id or value, what is wrong], and the keys that were too large
+--        for this step and need steps of their own. Or a refusal.
+local indexes = require("indexes")
+local items = require("items")
+local keys = require("keys")
+local lease = require("lease")
+local scan = require("scan")
+local state = require("state")
+local tokens = require("tokens")
+
+local repair = ARGV[1] == "repair"
+local layout, refusal = state.read()
+if refusal then return refusal end
+
+local problems, postponed = {}, {}
+
+-- Returns whether to mend the problem.
+local function report(key, subject, what)
+  problems[#problems + 1] = { key, subject, what }
+  return repair
+end
+
+local function type_of(key) return redis.call("TYPE", key).ok end
+
+-- A key of the wrong type is reported on its own turn. Until then it reads as empty.
+local function read(...)
+  local reply = redis.pcall(...)
+  return type(reply) ~= "table" and reply or nil
+end
+
+local function value_of(id, field) return read("HGET", keys.item(id), field) end
+
+-- Only derived keys are checked here, so one of the wrong type holds nothing of ours.
+local function make_room(check, ...)
+  local wrong = check(...)
+  while wrong do
+    redis.call("UNLINK", wrong[2])
+    wrong = check(...)
+  end
+end
+
+local function audit_place(id, values)
+  local member, scores, sound = keys.member(id), {}, true
+  for _, clock in ipairs(layout.clocks) do
+    local ready = clock == "ts" or not layout.insertTs.building
+    local score = read("ZSCORE", keys.timeline(clock), member)
+    if ready and not score then sound = not report(keys.timeline(clock), id, "the item is missing") end
+    scores[clock] = score
+    for _, index in ipairs(layout.indexes) do
+      local key = keys.index(clock, index, tokens.of(values[index.field]))
+      local entry = read("ZSCORE", key, member)
+      if ready and not index.building and (not entry or score and entry ~= score) then
+        sound = not report(key, id, entry and "the item has another time" or "the item is missing")
+      end
+      scores[clock] = scores[clock] or entry
+    end
+  end
+  if sound then return end
+  make_room(indexes.check, layout, values)
+  scores.ts = scores.ts or scores["in"] or state.tick(layout)
+  scores["in"] = scores["in"] or scores.ts
+  indexes.place(layout, member, values, scores)
+end
+
+local function audit_unique(id, unique, value)
+  local owners, key = keys.values("unique", unique), tokens.unique(value)
+  local owner = key and read("HGET", owners, key)
+  if not key then
+    report(keys.item(id), id, "the item has no usable unique value")
+  elseif owner and owner ~= id and tokens.unique(value_of(owner, unique.field)) == key then
+    report(keys.item(id), id, "the item has the same unique value as item " .. owner)
+  elseif owner ~= id and report(owners, id, "the item is missing") then
+    make_room(indexes.check_shared, layout)
+    redis.call("HSET", owners, key, id)
+  end
+end
+
+local function audit_item(id)
+  local values = items.indexed(layout, id)
+  if tonumber(id) > layout.id and report(keys.meta, id, "the item's id has not been given out") then
+    layout.id = tonumber(id)
+    state.tick(layout)
+  end
+  audit_place(id, values)
+  for _, unique in ipairs(layout.uniques) do
+    if not unique.building then audit_unique(id, unique, values[unique.field]) end
+  end
+end
+
+local function audit_listing(index, token)
+  local key = keys.index("ts", index, token)
+  local size, number, text = read("ZCARD", key) or 0, tokens.number(token), tokens.text(token)
+  local listed = (not number or tonumber((read("ZSCORE", keys.values("numbers", index), token))) == number)
+    and (not text or read("ZSCORE", keys.values("texts", index), text))
+  local counted = tonumber((read("ZSCORE", keys.values("counts", index), token)))
+  if (size == 0 or counted ~= size or not listed) and report(key, token, "the value is counted or listed wrongly") then
+    make_room(indexes.check_token, layout, index, token)
+    for _, kind in ipairs({ "numbers", "texts" }) do
+      if not read("ZCARD", keys.values(kind, index)) then redis.call("UNLINK", keys.values(kind, index)) end
+    end
+    indexes.list(index, token)
+    indexes.recount(index, token)
+  end
+end
+
+local function with_slug(list, slug)
+  for _, entry in ipairs(list) do
+    if entry.slug == slug then return entry end
+  end
+end
+
+local function member_auditor(key, index, token)
+  return function(member)
+    local id = keys.id(member)
+    local belongs = member == keys.member(id) and type_of(keys.item(id)) == "hash"
+      and (not index or tokens.of(value_of(id, index.field)) == token)
+    if not belongs and report(key, id, "the item does not belong here") then
+      redis.call("ZREM", key, member)
+      if index then audit_listing(index, token) end
+    end
+  end
+end
+
+local function owner_auditor(key, unique)
+  return function(value, id)
+    if tokens.unique(value_of(id, unique.field)) ~= value and report(key, id, "the item does not belong here") then
+      redis.call("HDEL", key, value)
+    end
+  end
+end
+
+-- For a derived key: its type, a function that audits one of its entries, and its index and token if it has them.
+-- "none" is the type of a key that should not exist. Other keys give nothing.
+local function describe(key, name)
+  local kind, slug, token = string.match(name, "^(%l+):?([^:]*):?(.*)$")
+  local index, unique = with_slug(layout.indexes, slug), with_slug(layout.uniques, slug)
+  if kind == "ts" or kind == "in" then
+    if kind == "in" and not layout.insertTs or slug ~= "" and not index then return "none" end
+    return "zset", member_auditor(key, index, token), kind == "ts" and index, token
+  elseif kind == "counts" or kind == "numbers" or kind == "texts" then
+    if not index then return "none" end
+    return "zset", function(value) audit_listing(index, kind == "texts" and tokens.quote(value) or value) end
+  elseif kind == "unique" then
+    return unique and "hash" or "none", unique and owner_auditor(key, unique)
+  elseif kind == "history" then
+    return type_of(keys.item(slug)) == "none" and "none" or "list"
+  end
+end
+
+local function audit_entries(key, kind, cursor, audit)
+  local reply = redis.call(kind == "hash" and "HSCAN" or "ZSCAN", key, cursor, "COUNT", 500)
+  for i = 1, #reply[2], 2 do audit(reply[2][i], reply[2][i + 1]) end
+  return reply[1]
+end
+
+local allowance = 500
+
+local function audit_key(key, cursor)
+  local name, found = string.sub(key, #keys.prefix + 1), type_of(key)
+  if found == "none" then return "0" end
+  if string.find(name, "^[1-9]%d*$") then
+    if found == "hash" then audit_item(name) else report(key, "", "the key is a " .. found .. ", not a hash") end
+    return "0"
+  end
+  local kind, audit, index, token = describe(key, name)
+  if kind and kind ~= found then
+    local what = kind == "none" and "nothing uses the key" or "the key is a " .. found .. ", not a " .. kind
+    if report(key, "", what) then redis.call("UNLINK", key) end
+  elseif audit and cursor then
+    return audit_entries(key, kind, cursor, audit)
+  elseif audit then
+    if index then audit_listing(index, token) end
+    local size = redis.call(kind == "hash" and "HLEN" or "ZCARD", key)
+    local fits = size <= allowance
+    if fits then allowance = allowance - size end
+    if not fits or audit_entries(key, kind, "0", audit) ~= "0" then postponed[#postponed + 1] = key end
+  end
+  return "0"
+end
+
+if repair then lease(false) end
+local cursor, found
+if ARGV[3] then
+  cursor = audit_key(ARGV[3], ARGV[2])
+else
+  cursor, found = scan(ARGV[2], math.ceil(1000 / (#layout.indexes + 1)))
+  for _, key in ipairs(found) do audit_key(key) end
+end
+if layout.stamp then state.save(layout) end
+return { "ok", cursor, problems, postponed }

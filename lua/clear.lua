@@ -1,0 +1,38 @@
+-- Removes every key of the collection, in steps. Until the last one the layout is a mark, "clearing <time>": readers
+-- see an empty collection, and a writer helps to finish before it goes on.
+--
+-- ARGV   "begin"; or "step", the mark and a cursor; or "end" and the mark.
+-- Reply  "ok", then the mark for "begin", or the next cursor and how many keys went for "step". Or a refusal.
+local keys = require("keys")
+local lease = require("lease")
+local scan = require("scan")
+local state = require("state")
+
+local _, refusal = state.read()
+local mark = refusal and refusal[1] == "clearing" and refusal[2]
+
+if ARGV[1] == "begin" then
+  if mark then return { "ok", mark } end
+  if refusal and refusal[1] ~= "missing" and refusal[1] ~= "type" then return refusal end
+  mark = "clearing " .. state.digits(state.server_time())
+  -- Deleting first lets the other writes through on a full server.
+  redis.call("DEL", keys.meta)
+  redis.call("HSET", keys.meta, "layout", mark)
+  lease(false)
+  return { "ok", mark }
+end
+
+if mark ~= ARGV[2] then return { "ok", "0", 0 } end
+if ARGV[1] == "end" then
+  redis.call("DEL", keys.meta, keys.lease())
+  return { "ok" }
+end
+
+local cursor, found = scan(ARGV[3], 1000)
+local removed = 0
+lease(true)
+for _, key in ipairs(found) do
+  if key ~= keys.meta then removed = removed + redis.call("UNLINK", key) end
+end
+lease(false)
+return { "ok", cursor, removed }

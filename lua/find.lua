@@ -1,0 +1,42 @@
+-- Finds items and fetches them. It writes nothing.
+--
+-- ARGV   a query, as JSON:
+--          clock    "ts" or "in"
+--          terms    see terms.lua, with `values`
+--          now      the time that an earlier call counted back from
+--          fields   the fields to fetch, if not all
+--          pages    one for each time range: `range` (see window.lua) and the options of walk.lua. With `ids`, only
+--                   the items from one id to another are tried.
+-- Reply  "ok", now, the collection's clock and last id, then for each page: its packed rows (see rows.lua), the
+--        cursor to go on from, how many matches were skipped and how many entries are left. Or a refusal.
+local keys = require("keys")
+local rows = require("rows")
+local state = require("state")
+local terms = require("terms")
+local walk = require("walk")
+local window = require("window")
+
+local query = cjson.decode(ARGV[1])
+local layout, refusal = state.read()
+if refusal then return refusal end
+local groups
+groups, refusal = terms.resolve(layout, query)
+if refusal then return refusal end
+
+local function fetch(page)
+  if page.ids then
+    page.members = {}
+    for id = page.ids[1], page.ids[2] do table.insert(page.members, keys.member(state.digits(id))) end
+  end
+  local out = {}
+  local cursor, skipped, left = walk(window.of(layout, query, page.range), groups, page, function(member, score)
+    rows.add(out, keys.id(member), score, query.fields)
+    return rows.full()
+  end)
+  return { rows.pack(out), cursor or false, skipped, left }
+end
+
+local reply = { "ok", false, layout.clock, layout.id }
+for _, page in ipairs(query.pages) do reply[#reply + 1] = fetch(page) end
+reply[2] = query.now or false
+return reply

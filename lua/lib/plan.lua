@@ -1,0 +1,72 @@
+-- Chooses what a query walks (the group with the fewest items in the window) and checks the other groups against it.
+local keys = require("keys")
+local terms = require("terms")
+local tokens = require("tokens")
+local window = require("window")
+
+-- Up to this many sets, one ZMSCORE on each is cheaper than reading the field of every item.
+local PROBES = 3
+local plan = {}
+
+function plan.others(groups, group)
+  local rest = {}
+  for _, other in ipairs(groups) do
+    if other ~= group then rest[#rest + 1] = other end
+  end
+  return rest
+end
+
+-- Returns a source, and the groups left to check. A source with `entries` holds its items itself.
+function plan.choose(win, groups, members)
+  for _, group in ipairs(groups) do members = members or group.members end
+  if members then
+    local entries = window.entries(win, members)
+    return { size = #entries, entries = entries }, groups
+  end
+  local best, chosen
+  for _, group in ipairs(groups) do
+    if group.with then
+      group.source = window.source(win, group.index, group.with)
+      if not best or group.source.size < best.size then best, chosen = group.source, group end
+    end
+  end
+  return best or window.everything(win), plan.others(groups, chosen)
+end
+
+local function probe(win, group, members)
+  local sets = group.source
+  local inside = sets and #sets <= PROBES
+  if not inside and group.without and #group.without <= PROBES then
+    sets = {}
+    for i, token in ipairs(group.without) do sets[i] = { key = keys.index(win.clock, group.index, token) } end
+  elseif not inside then
+    sets = nil
+  end
+  local kept = {}
+  if sets then
+    local found = {}
+    for _, set in ipairs(sets) do
+      for i, score in ipairs(redis.call("ZMSCORE", set.key, unpack(members))) do found[i] = found[i] or score end
+    end
+    for i, member in ipairs(members) do
+      if (not found[i]) == (not inside) then kept[#kept + 1] = member end
+    end
+  else
+    for _, member in ipairs(members) do
+      local value = redis.call("HGET", keys.item(keys.id(member)), group.field)
+      if terms.accepts(group, tokens.of(value)) then kept[#kept + 1] = member end
+    end
+  end
+  return kept
+end
+
+-- Those of `members` (at most a few thousand, all inside the window) that every group accepts, in order.
+function plan.filter(win, groups, members)
+  for _, group in ipairs(groups) do
+    if #members == 0 then break end
+    members = probe(win, group, members)
+  end
+  return members
+end
+
+return plan

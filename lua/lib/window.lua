@@ -1,0 +1,64 @@
+-- The part of the sorted sets that lies inside one time range: { clock, min, max }, with bounds as ZCOUNT spells them.
+local keys = require("keys")
+local state = require("state")
+
+local window = {}
+
+-- A bound that arrives as a number is that many microseconds ago, by the clock that dates the items.
+function window.of(layout, query, range)
+  local function bound(value)
+    if type(value) == "string" then return value end
+    query.now = query.now or state.digits(math.max(state.server_time(), layout.clock))
+    return state.digits(query.now - value)
+  end
+  return { clock = query.clock, min = bound(range[1]), max = bound(range[2]) }
+end
+
+-- A source is the sorted sets whose items are walked: { size, { key, size, token }, ... }, leaving out the empty ones.
+-- Values of one field share no item, so their sizes add up.
+function window.source(win, index, list)
+  local source = { size = 0 }
+  for _, token in ipairs(list) do
+    local key = keys.index(win.clock, index, token)
+    local size = redis.call("ZCOUNT", key, win.min, win.max)
+    if size > 0 then
+      source[#source + 1] = { key = key, size = size, token = token }
+      source.size = source.size + size
+    end
+  end
+  return source
+end
+
+function window.everything(win)
+  if not win.everything then
+    local key = keys.timeline(win.clock)
+    local size = redis.call("ZCOUNT", key, win.min, win.max)
+    win.everything = { size = size, size > 0 and { key = key, size = size } or nil }
+  end
+  return win.everything
+end
+
+-- The rank of the first entry of `key` that is inside the window.
+function window.first_rank(win, key)
+  if win.min == "-inf" then return 0 end
+  local open = string.sub(win.min, 1, 1) == "("
+  return redis.call("ZCOUNT", key, "-inf", open and string.sub(win.min, 2) or "(" .. win.min)
+end
+
+-- Those of `members` that are inside the window, as entries: { score as a number, member, score as text }.
+function window.entries(win, members)
+  local function limit(bound) return tonumber((string.gsub(bound, "^%(", ""))), string.sub(bound, 1, 1) == "(" end
+  local min, open_min = limit(win.min)
+  local max, open_max = limit(win.max)
+  local entries = {}
+  for _, member in ipairs(members) do
+    local text = redis.call("ZSCORE", keys.timeline(win.clock), member)
+    local score = tonumber(text)
+    if score and (score > min or score == min and not open_min) and (score < max or score == max and not open_max) then
+      entries[#entries + 1] = { score, member, text }
+    end
+  end
+  return entries
+end
+
+return window

@@ -1,0 +1,43 @@
+-- Draws one match, uniformly: it draws from the smallest group until the others accept an item.
+--
+-- ARGV   a query (see find.lua) with one `range` for `pages`, then a seed.
+-- Reply  "ok" and the packed row ("" if nothing matches, nil if matches are too rare to hit). Or a refusal.
+local keys = require("keys")
+local plan = require("plan")
+local rows = require("rows")
+local state = require("state")
+local terms = require("terms")
+local window = require("window")
+
+local query = cjson.decode(ARGV[1])
+local layout, refusal = state.read()
+if refusal then return refusal end
+local groups
+groups, refusal = terms.resolve(layout, query)
+if refusal then return refusal end
+
+local win = window.of(layout, query, query.range)
+local source, rest = plan.choose(win, groups)
+if source.size == 0 then return { "ok", "" } end
+
+local function draw()
+  local at = math.random(source.size)
+  if source.entries then return source.entries[at][2], source.entries[at][3] end
+  for _, set in ipairs(source) do
+    if at <= set.size then
+      local rank = window.first_rank(win, set.key) + at - 1
+      return unpack(redis.call("ZRANGE", set.key, rank, rank, "WITHSCORES"))
+    end
+    at = at - set.size
+  end
+end
+
+math.randomseed(tonumber(ARGV[2]))
+for _ = 1, 100 do
+  local member, score = draw()
+  local out = {}
+  if plan.filter(win, rest, { member })[1] and rows.add(out, keys.id(member), score, query.fields) then
+    return { "ok", rows.pack(out) }
+  end
+end
+return { "ok", false }
