@@ -6,6 +6,7 @@ local remove = require("remove")
 local state = require("state")
 
 local layout, refusal = state.read()
+refusal = refusal or require("indexes").check_shared(layout)
 if refusal then return refusal end
 
 local ids, cursor = {}, nil

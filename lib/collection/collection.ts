@@ -9,7 +9,7 @@ import { count, countBy, histogram } from "./count.ts";
 import type { Bucket, CountByOptions, CountOptions, HistogramOptions, PerRange } from "./count.ts";
 import { baseKeyOf, type CollectionOptions, splitBaseKey, type StoredDefinition } from "./definition.ts";
 import { deleteItems, deleteTo, type DeleteToOptions, deleteWhere, type DeleteWhereOptions } from "./delete.ts";
-import type { Asked, Exactly, Field, NumberField, Plain } from "./fields.ts";
+import type { Asked, Data, Exactly, Field, NumberField, Plain } from "./fields.ts";
 import { find, type FindOptions, type Found, type Listed } from "./find.ts";
 import { get, getByUniqueValue, type GetOptions, type Got, idOfUniqueValue } from "./get.ts";
 import { history, type OldValue } from "./history.ts";
@@ -59,12 +59,12 @@ export class Collection<T extends object = Item> {
   // Writing
 
   /** Adds an item and gives its id. */
-  add(data: T, options?: AddOptions): Promise<string> {
+  add(data: Data<T>, options?: AddOptions): Promise<string> {
     return add(this.#store, data, options);
   }
 
   /** Adds items in batches. It stops at the first bad one, with all before it stored, unless `onError` is given. */
-  addMany<Each extends T>(
+  addMany<Each extends Data<T>>(
     items: Iterable<Each> | AsyncIterable<Each>,
     options?: AddManyOptions<Each>,
   ): Promise<string[]> {
@@ -72,12 +72,12 @@ export class Collection<T extends object = Item> {
   }
 
   /** Changes fields, and describes each real change as `id field: old | new`. */
-  update(id: string | number, data: Partial<T>, options?: UpdateOptions<T>): Promise<string[]> {
+  update(id: string | number, data: Partial<Data<T>>, options?: UpdateOptions<T>): Promise<string[]> {
     return update(this.#store, id, data, options as UpdateOptions);
   }
 
   /** Updates the item that has this unique value, or adds it. Gives its id. */
-  upsert(data: T, options?: AddOptions): Promise<string> {
+  upsert(data: Data<T>, options?: AddOptions): Promise<string> {
     return upsert(this.#store, data, options);
   }
 
@@ -107,7 +107,7 @@ export class Collection<T extends object = Item> {
   }
 
   /** What the patterns and the schema have against this data. It writes nothing. */
-  validate(data: Partial<T>): Promise<Violation[]> {
+  validate(data: Partial<Data<T>>): Promise<Violation[]> {
     return validate(this.#store, data);
   }
 

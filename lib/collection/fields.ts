@@ -32,3 +32,6 @@ export type Plain = Record<never, never>;
 
 /** The name of a field that can hold a number. */
 export type NumberField<T> = { [Name in Field<T>]-?: number extends T[Name] ? Name : never }[Field<T>];
+
+/** What a write takes: `T` or, for a collection without a type parameter, any object. */
+export type Data<T> = string extends keyof T ? unknown extends T[keyof T] ? object : T : T;

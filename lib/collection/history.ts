@@ -16,6 +16,15 @@ export interface OldValue {
   _ts_admin: string;
 }
 
+/** A value that was edited by hand into nonsense, and then replaced, must not make the whole history unreadable. */
+function oldValue(text: string): unknown {
+  try {
+    return decodeValue(text);
+  } catch {
+    return text;
+  }
+}
+
 export async function history(store: Store, target: string): Promise<OldValue[]> {
   const format = adminFormatter();
   const values: OldValue[] = [];
@@ -23,7 +32,7 @@ export async function history(store: Store, target: string): Promise<OldValue[]>
     const reply = await store.call(SCRIPTS.inspect, ["history", target, String(values.length)]);
     for (const entry of reply?.[2] as string[] ?? []) {
       const [score, field, text] = entry.split("\0");
-      values.push({ field, value: decodeValue(text), _ts_raw: microsToUtcFloat(+score), _ts_admin: format(+score) });
+      values.push({ field, value: oldValue(text), _ts_raw: microsToUtcFloat(+score), _ts_admin: format(+score) });
     }
     if (!reply?.[3]) return values;
     target = `#${reply[1]}`;

@@ -4,7 +4,7 @@ export { Collection } from "./collection.ts";
 export type { Bucket, CountByOptions, CountOptions, HistogramOptions, PerRange, Several } from "./count.ts";
 export type { CollectionOptions, Definition, Retention, StoredDefinition } from "./definition.ts";
 export type { DeleteToOptions, DeleteWhereOptions } from "./delete.ts";
-export type { Asked, Exactly, Field, Fields, KnownNames, NamesIn, NumberField, Plain } from "./fields.ts";
+export type { Asked, Data, Exactly, Field, Fields, KnownNames, NamesIn, NumberField, Plain } from "./fields.ts";
 export type { FindOptions, Found, Listed, ListOptions } from "./find.ts";
 export type { GetOptions, Got } from "./get.ts";
 export type { OldValue } from "./history.ts";

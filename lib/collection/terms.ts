@@ -104,7 +104,9 @@ class Builder {
         `${where} needs a string, a number, a boolean or null, found ${inspect(value, { depth: 0 })}`,
       );
     }
-    if (++this.#values > LIMITS.queryValues) {
+    // A comparison counts as the values that it matches, which only the script knows.
+    const compares = operator !== "" && operator !== "!";
+    if (!compares && ++this.#values > LIMITS.queryValues) {
       throw new LimitError(`${this.caller}: a query takes at most ${LIMITS.queryValues} values. Split it`);
     }
     if (typeof value === "string" && value.length > 300 && Buffer.byteLength(value) > LIMITS.indexValueBytes) {
@@ -112,7 +114,7 @@ class Builder {
     }
     if (this.#labels.length < 20) this.#labels.push(`${field}:${operator}${value}`);
     const group = this.group(field);
-    if (operator === "" || operator === "!") {
+    if (!compares) {
       const tokens = operator ? group.none ??= new Set() : group.any ??= new Set();
       for (const token of onlyText ? [JSON.stringify(value)] : tokensOf(value)) tokens.add(token);
     } else if (typeof value === "string") {

@@ -112,7 +112,7 @@ function terms.bind(layout, group)
   group.members = group.any and owners(group, unique)
 end
 
--- Returns the groups, or nil and a refusal. `query.values` is how many values the terms write out.
+-- Returns the groups, or nil and a refusal. `query.values` is how many the terms write out.
 function terms.resolve(layout, query)
   if query.clock == "in" and not layout.insertTs then return nil, { "no_insert_ts" } end
   if query.clock == "in" and layout.insertTs.building then return nil, { "building" } end

@@ -1,0 +1,73 @@
+/** Compiled, never run, by `types_test.ts`. Each `@ts-expect-error` fails the check if its line compiles. */
+import { z } from "zod";
+import { Collection } from "../../mod.ts";
+
+interface Request {
+  id: string;
+  status: number;
+  host: string;
+  ms?: number;
+}
+
+type Same<A, B> = [A] extends [B] ? [B] extends [A] ? 0 extends 1 & A ? never : unknown : never : never;
+const is = <Expected>() => <Actual>(_value: Actual & Same<Actual, Expected>) => {};
+
+const c = new Collection<Request>("a", "b", {
+  uniqueField: "id",
+  indexFields: "status, host",
+  rx: { status: /\d+/ },
+  schema: z.object({ id: z.string() }),
+});
+const [item] = await c.find("status:500", { since: "1:hour" });
+is<number>()(item.status);
+is<number>()(item._ts);
+is<string>()((await c.find({ status: [400, 404], ms: { gte: 5 }, host: { not: "a" } }, { adminFmt: true }))[0]._ts);
+is<string[]>()(await c.find("", { itemFormat: "{host}" }));
+is<number>()(await c.find("", { count: true, since: "1:hour" }));
+is<Record<string, number>>()(await c.find("", { count: true, since: "1:hour, 15:min" }));
+is<Record<string, number>>()(await c.count("", { until: ["1h", "2h"] }));
+is<number>()(await c.count());
+is<string>()((await c.find("", { since: "1h, 2h" }))["1h"][0].host);
+is<Request | null>()(await c.get("a:b:1"));
+is<(Request | null)[]>()(await c.get(["a:b:1"]));
+is<{ host: string; status: number } | null>()(await c.get("a:b:1", "host, status"));
+is<string | undefined>()((await c.last({ includeMeta: true }))?._id);
+is<[string | null, number][]>()(await c.countBy("host"));
+for await (const each of c) is<string>()(each.host);
+await c.increment("x", "ms");
+await c.addMany([{ id: "a", status: 1, host: "h" }], { ts: (each) => new Date(each.status) });
+
+const loose = new Collection("a", "c", { indexFields: "anything, at, all" });
+await loose.add({ id: "a", status: 1, host: "h" } as Request);
+await loose.update("x", item, { unset: "a, b", expect: { n: 1 } });
+await loose.increment("x", "n");
+is<unknown>()((await loose.get("x", "a, b"))?.a);
+is<unknown>()((await loose.find({ n: { gt: 1 } }, { getFields: String("a") }))[0].a);
+new Collection("a", "d", { ...await loose.definition(), indexFields: ["more"] });
+
+// @ts-expect-error: a wrong field name
+new Collection<Request>("a", "b", { uniqueField: "di" });
+// @ts-expect-error: a wrong field name
+new Collection<Request>("a", "b", { indexFields: ["status", "hots"] });
+// @ts-expect-error: a wrong field name
+new Collection<Request>("a", "b", { indexFields: "stauts, host" });
+// @ts-expect-error: a wrong value type
+await c.add({ id: "a", status: "200", host: "h" });
+// @ts-expect-error: a missing field
+await c.add({ id: "a" });
+// @ts-expect-error: a wrong field name
+await c.update("x", { stauts: 1 });
+// @ts-expect-error: a wrong field name
+await c.find({ hots: "a" });
+// @ts-expect-error: a wrong value type
+await c.find({ status: { gte: "a" } });
+// @ts-expect-error: a wrong field name
+await c.get("x", "host, stauts");
+// @ts-expect-error: a wrong field name
+await c.find("", { getFields: "host, stauts" });
+// @ts-expect-error: an unknown option
+await c.find("", { limit: 1, sinse: "1h" });
+// @ts-expect-error: not a number
+await c.increment("x", "host");
+// @ts-expect-error: a field that was not fetched
+(await c.find("", { getFields: "host" }))[0].status;
