@@ -1,5 +1,6 @@
 /** Runs a one-file program against the library inside `rh`, for a machine on which only the single binary is installed. */
 import { stripTypeScriptTypes } from "node:module";
+import { RedisHelperError } from "../lib/errors.ts";
 import { readTextFile } from "../lib/input/files.ts";
 
 const MODULES: Record<string, () => Promise<object>> = {
@@ -26,9 +27,7 @@ export async function runScript(path: string): Promise<void> {
     if (source.search(imported) >= 0) source = source.replace(imported, `from "${await standIn(specifier)}"`);
   }
   await import(moduleUrl(source)).catch((error) => {
-    if (error instanceof Error) {
-      error.message = `${path}: ${error.message.replace(/data:text\/javascript,[^\s"]+/g, "…")}`;
-    }
-    throw error;
+    const [cause] = String(error?.message ?? error).split(/ from "data:|\n/);
+    throw new RedisHelperError(`${path}: ${cause.replace(/data:text\/javascript,[^\s"]+/g, "…")}`, { cause: error });
   });
 }

@@ -1,3 +1,4 @@
+import { NotFoundError } from "../../lib/errors.ts";
 import type { Collection } from "../../mod.ts";
 import { defineCommand, UsageError } from "../command.ts";
 import { confirm, YES_FLAG } from "../confirm.ts";
@@ -46,7 +47,11 @@ export const command = defineCommand({
       if (matches > 0) await confirm(`Delete ${counted(matches, "item")} from ${key}`, flags);
       deleted = await deleteMatches(collection, flags.where ?? "", time, matches);
     } else {
-      const ids = [...new Set(await Promise.all(names.map((name) => resolveItem(collection, name))))];
+      const found = await Promise.all(names.map((name) => resolveItem(collection, name))).catch((error) => {
+        if (error instanceof NotFoundError) error.message += ". Nothing was deleted; terms go after --where";
+        throw error;
+      });
+      const ids = [...new Set(found)];
       if (ids.length > 1) await confirm(`Delete ${counted(ids.length, "item")} from ${key}`, flags);
       deleted = await collection.deleteMany(...ids);
     }

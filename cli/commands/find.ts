@@ -46,17 +46,17 @@ export const command = defineCommand({
     const [format, query, time] = [formatOf(flags), joinTerms(terms), timeOptions(flags)];
     const fields = flags.fields ? nameList(flags.fields) : undefined;
     const getFields = fields?.filter((name) => !META.includes(name));
-    const limit = flags.limit === "all" ? null : wholeNumber("limit", flags.limit) ?? 20;
+    const limit = flags.limit === "all" ? null : wholeNumber("limit", flags.limit, 1) ?? 20;
     const offset = wholeNumber("offset", flags.offset);
     const collection = await openCollection(key);
-    const found: Item[] | Record<string, Item[]> = await collection.find(query, {
+    const found = await collection.find(query, {
       ...time,
       ...format !== "json" && EXACT_TIME,
       ...getFields && (getFields.length > 0 ? { getFields } : { allFields: false }),
       limit,
       offset,
       desc: flags.order && flags.order === "newest",
-    });
+    }) as unknown as Item[] | Record<string, Item[]>;
     if (format === "json") return printJson(found);
 
     if (!Array.isArray(found)) {

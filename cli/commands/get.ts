@@ -1,6 +1,6 @@
 import { defineCommand, nameList } from "../command.ts";
 import { openCollection, resolveItem } from "../open.ts";
-import { EXACT_TIME, readable } from "../output/items.ts";
+import { withClockTimes } from "../output/items.ts";
 import { printJson, printPairs } from "../output/results.ts";
 import { ZONE_FLAG, zoneOf } from "../query.ts";
 
@@ -20,8 +20,8 @@ export const command = defineCommand({
       includeMeta: true,
       loadRefData: flags.refs,
       ...flags.fields && { fields: nameList(flags.fields) },
-      ...!flags.json && EXACT_TIME,
+      ...!flags.json && { tsFmt: "%Y-%m-%d %H:%M:%S", tsTz: zone },
     });
-    return flags.json || !item ? printJson(item) : printPairs(Object.entries(readable(item, zone)));
+    return flags.json || !item ? printJson(item) : printPairs(Object.entries(withClockTimes(item, zone)));
   },
 });

@@ -1,7 +1,8 @@
+import { oneRange, resolveBound } from "../../lib/time/ranges.ts";
 import type { Collection } from "../../mod.ts";
 import { defineCommand } from "../command.ts";
 import { openCollection } from "../open.ts";
-import { clockTime, EXACT_TIME } from "../output/items.ts";
+import { clockTime, EXACT_TIME, timeOf } from "../output/items.ts";
 import { printBars, printJson } from "../output/results.ts";
 import { note } from "../output/terminal.ts";
 import { joinTerms, TERMS_HELP, TIME_FLAGS, type TimeOptions, timeOptions } from "../query.ts";
@@ -11,11 +12,16 @@ const ROUND_SECONDS = [1, 5, 15, 60, 300, 900, 3600, 3 * 3600, 6 * 3600, 86_400,
 
 /** The shortest round bucket with which the chart fits a screen. */
 async function fittingBucket(collection: Collection, terms: string, time: TimeOptions): Promise<string> {
-  const [oldest, newest] = await Promise.all([false, true].map(async (desc) => {
-    const found = await collection.find(terms, { ...time, ...EXACT_TIME, limit: 1, desc, allFields: false });
-    return Array.isArray(found) && found.length > 0 ? Date.parse(String(found[0]._ts)) : Date.now();
+  const range = oneRange(time, "histogram");
+  const now = Date.now();
+  // As the histogram itself has it: an open end is the furthest match, or now for a range that counts back.
+  const [oldest, newest] = await Promise.all([range.start, range.end].map(async (bound, i) => {
+    if (bound) return resolveBound(bound, now * 1000) / 1000;
+    if (range.start?.ago) return now;
+    const [item] = await collection.find(terms, { ...time, ...EXACT_TIME, limit: 1, desc: i === 1, allFields: false });
+    return item ? timeOf(item._ts).getTime() : NaN;
   }));
-  const span = (newest - oldest) / 1000;
+  const span = (newest - oldest) / 1000 || 0;
   const seconds = ROUND_SECONDS.find((size) => span / size <= MOST_BARS);
   if (seconds === undefined) return `${Math.ceil(span / MOST_BARS / (7 * 86_400))}:weeks`;
   return seconds < 86_400 ? `${seconds}:seconds` : `${seconds / 86_400}:days`;

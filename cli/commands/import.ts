@@ -33,14 +33,15 @@ async function printSummary(key: string, { stored, skipped }: Tally, plan: Plan)
 }
 
 function notesOn(rows: Rows, plan: Plan, encoding: string | undefined): string[] {
+  const notes = [...rows.notes];
+  if (encoding === "windows-1252") {
+    notes.unshift("The file is not UTF-8, so it was read as Windows-1252 (--encoding overrides).");
+  }
+  if (plan.rowCount === 0) notes.push("The file has no rows.");
+  // As in {"count": 2, "data": [{…}, {…}]}, whose rows are probably in the list.
   const list = plan.rowCount === 1 && [...plan.columns].find(([, { type }]) => type === "list")?.[0];
-  return [
-    ...encoding === "windows-1252"
-      ? ["The file is not UTF-8, so it was read as Windows-1252 (--encoding overrides)."]
-      : [],
-    ...rows.notes,
-    ...list && rows.format === "json" ? [`The file is one object, so its list "${list}" is a field of one item.`] : [],
-  ];
+  if (list) notes.push(`The file is one object, so it is one item. For an item per element, pipe in: jq .${list} FILE`);
+  return notes;
 }
 
 export const command = defineCommand({
@@ -64,8 +65,10 @@ export const command = defineCommand({
     expected.keys.push(...stored?.indexFields ?? [], ...stored?.uniqueField ? [stored.uniqueField] : []);
 
     const file = path === "-" ? "stdin" : path;
-    if (path === "-" && Deno.stdin.isTerminal()) note("Reading rows from the keyboard. Ctrl+D ends them.");
-    await using source = await about(file, openText(path, encoding));
+    const isTyped = path === "-" && Deno.stdin.isTerminal();
+    if (isTyped) note("Reading rows from the keyboard. Ctrl+D ends them.");
+    const opening = openText(path, encoding);
+    await using source = await about(file, isTyped ? opening : withProgress("Opening", () => opening));
     const rows = await about(file, openRows(source, path, hints));
     const plan = await about(file, withProgress("Reading", (advance) => survey(rows, expected, advance)));
     const notes = notesOn(rows, plan, encoding ? undefined : source.encoding);

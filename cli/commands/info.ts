@@ -2,7 +2,7 @@ import { utcFloatToDate } from "../../mod.ts";
 import { defineCommand } from "../command.ts";
 import { describeDefinition } from "../definitions.ts";
 import { openCollection } from "../open.ts";
-import { clockTime, EXACT_TIME } from "../output/items.ts";
+import { clockTime, EXACT_TIME, timeOf } from "../output/items.ts";
 import { printJson, printPairs, printTable } from "../output/results.ts";
 import { print } from "../output/terminal.ts";
 import { grouped } from "../output/words.ts";
@@ -24,7 +24,7 @@ export const command = defineCommand({
     ]);
     const [newest, oldest] = await Promise.all([0, -1].map(async (position) => {
       const item = await collection.getByPosition(position, { ...EXACT_TIME, updateGetStats: false });
-      return item && new Date(item._ts);
+      return item && timeOf(item._ts);
     }));
     const lastWrite = written === null ? null : utcFloatToDate(written);
     const top = await Promise.all((definition.indexFields ?? []).map(async (field) => {

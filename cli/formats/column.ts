@@ -4,7 +4,7 @@ import { DateSurvey } from "./date_survey.ts";
 import { dateReader, type DateStyle } from "./dates.ts";
 import { parseJson } from "./json_reader.ts";
 import { jsonText } from "./json_text.ts";
-import { type DecimalMark, looksLikeCode, readNumber } from "./numbers.ts";
+import { type DecimalMark, looksLikeCode, readNumber, undecorated } from "./numbers.ts";
 
 /** The types that a column can be given. */
 export const COLUMN_TYPES = ["text", "number", "boolean", "bigint", "date", "json"] as const;
@@ -54,7 +54,7 @@ export class ColumnSurvey {
   /** The kinds of value in a JSON file's column. */
   readonly kinds: Set<string> = new Set();
   private readonly dates: DateSurvey;
-  private readonly counts = { numbers: 0, booleans: 0, noValues: 0, fractions: 0, point: 0, comma: 0 };
+  private readonly counts = { numbers: 0, booleans: 0, noValues: 0, fractions: 0, point: 0, comma: 0, afterWord: 0 };
   /** The first cell of each troublesome sort. */
   private readonly first: Partial<Record<"word" | "code" | "exponent" | "unclearComma" | "unclearPoint", string>> = {};
 
@@ -102,11 +102,12 @@ export class ColumnSurvey {
 
   private tally(text: string, line: number): void {
     const { counts, first, given } = this;
-    // A column that is known to be text, with a number seen in it, has nothing more to show.
-    if (first.word && counts.numbers > 0 && !given.type) return;
+    // Once a column is text, only the remark is at stake, and that is not worth reading a million words as numbers.
+    if (first.word && !given.type && (counts.numbers > 0 || ++counts.afterWord > 1000)) return;
     const place = (): string => `line ${line} has ${quoted(text)}`;
-    const point = given.mark === "comma" ? undefined : readNumber(text, "point");
-    const comma = given.mark === "point" ? undefined : readNumber(text, "comma");
+    const bare = /^[\d.,]*$/.test(text) ? text : undecorated(text);
+    const point = given.mark === "comma" ? undefined : readNumber(bare, "point");
+    const comma = given.mark === "point" ? undefined : readNumber(bare, "comma");
     if (point === undefined && comma === undefined) {
       if (BOOLEAN.test(text)) counts.booleans++;
       else if (NO_VALUE.test(text)) counts.noValues++;
@@ -114,7 +115,9 @@ export class ColumnSurvey {
       return;
     }
     counts.numbers++;
-    if (looksLikeCode(text)) first.code ??= place();
+    // Dropping a currency sign or brackets is for the user to ask.
+    if (bare !== text) first.word ??= `${place()}; --types ${this.name}=number reads that`;
+    else if (looksLikeCode(text)) first.code ??= place();
     else if (BARE_EXPONENT.test(text)) first.exponent ??= place();
     if (!Number.isInteger(point ?? comma)) counts.fractions++;
     if (comma === undefined) counts.point++;
@@ -161,7 +164,10 @@ export class ColumnSurvey {
       case "number": {
         const mark = this.decimalMark(conventions);
         const remark = mark === "comma" ? "decimal comma" : undefined;
-        return fromText((text) => readNumber(text, mark) ?? refuse(text, "a number"), remark);
+        return fromText(
+          (text) => readNumber(text, mark) ?? readNumber(undecorated(text), mark) ?? refuse(text, "a number"),
+          remark,
+        );
       }
       case "boolean":
         return fromText((text) =>

@@ -1,6 +1,6 @@
 /** Streams items as JSON Lines, JSON or CSV. */
 import { printableLines } from "../../lib/prompts/printable.ts";
-import { fieldOf, type Item } from "../output/items.ts";
+import { fieldOf, type Item, timeOf } from "../output/items.ts";
 import { write } from "../output/terminal.ts";
 import { csvRecord } from "./csv_writer.ts";
 import { exactJson } from "./exact_json.ts";
@@ -27,7 +27,7 @@ async function writeInPieces(texts: AsyncIterable<string>, to: (piece: string) =
 
 /** An item that was read with `EXACT_TIME`, as it is exported. */
 export function exported({ _id, _ts, _pos, ...fields }: Item): Item {
-  return { _id, _ts: new Date(_ts as string).toISOString(), ...fields };
+  return { _id, _ts: timeOf(_ts).toISOString(), ...fields };
 }
 
 async function* jsonLines(items: Items): AsyncGenerator<string> {

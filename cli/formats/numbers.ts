@@ -25,3 +25,9 @@ export function readNumber(text: string, mark: DecimalMark): number | undefined 
 export function looksLikeCode(text: string): boolean {
   return /^[-+−]?0[\deE]|^\+\d{7,}$|^\d+(?:\.[012]\d\d){3}$/.test(text);
 }
+
+/** An amount as accounts show it, as a plain number's text: `$12.50`, `(12.50)`, `12.50-`, full-width digits. */
+export function undecorated(text: string): string {
+  return text.replace(/[！-～]/g, (wide) => wide.normalize("NFKC")).replace(/\s?\p{Sc}\s?/u, "")
+    .replace(/^\((.+)\)$|^(.+)-$/, "-$1$2");
+}

@@ -47,17 +47,20 @@ async function sampleOf(source: TextSource): Promise<string> {
   return text;
 }
 
+function isWholeObject(line: string): boolean {
+  return !jsonRow({ line: 1, text: line }, new Set()).problem;
+}
+
 function detectFormat(sample: string, path: string): FileFormat {
   const extension = /\.(\w+)$/.exec(path)?.[1].toLowerCase() ?? "";
   const saysJson = ["json", "jsonl", "ndjson"].includes(extension);
-  const looksJson = /^\s*(?:\{\s*["}]|\[\s*[{\]])/.test(sample);
+  const looksJson = /^\s*(?:```json|\{\s*["}]|\[\s*[-\d"{[\]])/.test(sample);
   if (!saysJson && !looksJson) return "csv";
-  // Whole objects on their own lines, whatever the extension says. Others are in an array, or span lines.
   const [first = "", second = ""] = sample.split(/[\r\n]+/, SAMPLE_LINES).filter((line) => line.trim() !== "");
   if (/^\s*\[/.test(first) || first.trim() === "{") return "json";
-  return /^\s*\{.*\}\s*$/s.test(first) || /^\{.*\}\s*$/s.test(second) || (saysJson && extension !== "json")
-    ? "jsonl"
-    : "json";
+  // Objects on lines of their own, whatever the extension says. The first may be the bad one.
+  const hasLines = isWholeObject(first) || (second[0] === "{" && isWholeObject(second));
+  return hasLines || (saysJson && extension !== "json") ? "jsonl" : "json";
 }
 
 function jsonRow({ line, text }: JsonText, pickled: Set<string>): Row {
@@ -77,7 +80,7 @@ function jsonRow({ line, text }: JsonText, pickled: Set<string>): Row {
     const linesDown = Number(/\(line (\d+) column/.exec(message)?.[1] ?? 1) - 1;
     return badRow(
       line + linesDown,
-      `not valid JSON: ${message.replace(/ in JSON at position.*|, (?:\.{3})?".*/s, "")}`,
+      `not valid JSON: ${message.replace(/(?: in JSON)? at position.*|, (?:\.{3})?".*/s, "")}`,
     );
   }
 }

@@ -8,8 +8,14 @@ import { lineWidth, note } from "./terminal.ts";
 /** An item with its `_id` and `_ts`. */
 export type Item = Record<string, unknown>;
 
-/** Options that make `_ts` a time that `new Date` reads exactly, which a utc_float is not. */
-export const EXACT_TIME = { tsFmt: "%Y-%m-%d %H:%M:%S.%f%z" } as const;
+/** Options that make `_ts` exact, which a utc_float is not: seconds since 1970, and microseconds. */
+export const EXACT_TIME = { tsFmt: "%s %f" } as const;
+
+/** The `_ts` of an item that was read with `EXACT_TIME`, to the millisecond. */
+export function timeOf(ts: unknown): Date {
+  const [seconds, micros] = String(ts).split(" ").map(Number);
+  return new Date(seconds * 1000 + Math.floor(micros / 1000));
+}
 
 /** A column that would have to be narrower says nothing. */
 const READABLE_WIDTH = 10;
@@ -20,11 +26,16 @@ export function clockTime(time: Date, zone: string): string {
   return local.toString({ smallestUnit: "second" }).replace("T", " ");
 }
 
-/** An item that was read with `EXACT_TIME`, with `_id` and `_ts` first and its times on the clocks of `zone`. */
-export function readable({ _id, _ts, _pos, ...fields }: Item, zone: string): Item {
-  const entries = Object.entries({ _id, _ts: new Date(_ts as string), ...fields });
+/** An item with `_id` and `_ts` first, and its dates on the clocks of `zone`. */
+export function withClockTimes({ _id, _ts, _pos, ...fields }: Item, zone: string): Item {
+  const entries = Object.entries({ _id, _ts, ...fields });
   const isTime = (value: unknown): value is Date => value instanceof Date && !Number.isNaN(value.getTime());
   return Object.fromEntries(entries.map(([name, value]) => [name, isTime(value) ? clockTime(value, zone) : value]));
+}
+
+/** As `withClockTimes`, for an item that was read with `EXACT_TIME`. */
+export function readable(item: Item, zone: string): Item {
+  return withClockTimes({ ...item, _ts: timeOf(item._ts) }, zone);
 }
 
 /** An item's own field, never one that every object inherits. */

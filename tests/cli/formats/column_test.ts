@@ -48,6 +48,13 @@ Deno.test("1,200 follows the other columns or the flag, and is never guessed", (
   assert.deepEqual(column(["1,200"], { mark: "comma" }).values, [1.2]);
 });
 
+Deno.test("amounts as accounts show them stay text, and the summary names the flag that reads them", () => {
+  const cells = ["$1,234.50", "(2.25)", "3.5-", "-$4", "５．５", "6 €"];
+  assert.match(column(cells).remark!, /line 2 has "\$1,234.50"; --types c=number/);
+  assert.deepEqual(column(cells).values, cells);
+  assert.deepEqual(column(cells, { type: "number" }).values, [1234.5, -2.25, -3.5, -4, 5.5, 6]);
+});
+
 Deno.test("a given type is applied, and a cell that does not fit it is refused", () => {
   assert.deepEqual(column(["00501"], { type: "number" }).values, [501]);
   assert.deepEqual(column(["1.50"], { type: "text" }).values, ["1.50"]);
