@@ -1,0 +1,101 @@
+/** `deno task demo`: sets the machine up, logs an hour of simulated web requests, and questions them. */
+import { renderTable } from "../lib/prompts/table.ts";
+import { Collection, RedisHelperError } from "../mod.ts";
+import { ensureRedis } from "./setup.ts";
+
+interface Request {
+  request_id: string;
+  status: number;
+  method: string;
+  host: string;
+  uri: string;
+  ms: number;
+  headers: Record<string, string>;
+}
+
+const COUNT = 6000;
+const HOUR = 3_600_000;
+
+/** The earlier a choice is in the list, the likelier. */
+function pick<Choice>(choices: Choice[]): Choice {
+  return choices[Math.floor(Math.random() ** 2 * choices.length)];
+}
+
+/** Traffic that swells and ebbs, with an outage about twenty minutes ago. */
+function simulate(n: number, now: number): [Request, Date] {
+  const progress = n / COUNT + Math.sin(n / COUNT * 4 * Math.PI) / 25;
+  const outage = progress > 0.62 && progress < 0.7;
+  const status = Math.random() < (outage ? 0.4 : 0.01) ? pick([500, 502, 503]) : pick([200, 200, 200, 200, 304, 404]);
+  const request = {
+    request_id: `req-${n}`,
+    status,
+    method: pick(["GET", "GET", "POST", "PUT", "DELETE"]),
+    host: pick(["api.example.com", "www.example.com", "shop.example.com"]),
+    uri: pick(["/", "/search", "/products", "/cart", "/login", "/checkout", "/account"]),
+    ms: Math.round((status >= 500 ? 900 : 40) * Math.exp(Math.random() * 2 - 1) * 10) / 10,
+    headers: { "user-agent": pick(["Firefox", "Chrome", "curl"]) },
+  };
+  return [request, new Date(now - (1 - progress) * HOUR)];
+}
+
+function show(call: string, headers: string[], rows: (string | number)[][]): void {
+  console.log(`\n%c${call}`, "color: cyan");
+  console.log(renderTable(headers, rows).trimEnd().replace(/^/gm, "  "));
+}
+
+async function demo(): Promise<void> {
+  const requests = new Collection<Request>("demo", "request", {
+    uniqueField: "request_id",
+    indexFields: "status, method, host, uri",
+    jsonFields: "headers",
+    rx: { method: "GET|POST|PUT|DELETE" },
+  });
+  await requests.clearKeyspace();
+  const now = Date.now();
+  const traffic = new Map(Array.from({ length: COUNT }, (_, n) => simulate(n + 1, now)));
+  await requests.addMany(traffic.keys(), { ts: (request) => traffic.get(request) });
+  console.log(`Logged ${await requests.size()} simulated requests from the last hour in demo:request.`);
+
+  const errors = await requests.find("status:>=500, host:api.example.com", { limit: 5, tsFmt: "%T" });
+  show(
+    'find("status:>=500, host:api.example.com", { limit: 5 })',
+    ["time", "request", "status", "method", "uri", "ms"],
+    errors.map(({ _ts, request_id, status, method, uri, ms }) => [_ts, request_id, status, method, uri, ms]),
+  );
+  show(
+    'count("status:>=500", { since: "1:hour, 30:min, 5:min" })',
+    ["since", "errors"],
+    Object.entries(await requests.count("status:>=500", { since: "1:hour, 30:min, 5:min" })),
+  );
+  const buckets = await requests.histogram("status:>=500", { since: "1:hour", bucket: "10:min" });
+  show(
+    'histogram("status:>=500", { since: "1:hour", bucket: "10:min" })',
+    ["from", "errors", ""],
+    buckets.map(({ start, count }) => [start.toTimeString().slice(0, 5), count, "█".repeat(Math.ceil(count / 6))]),
+  );
+
+  const id = errors[0].request_id;
+  const changes = await requests.update(id, { status: 200, ms: 35.5 });
+  show(`update("${id}", { status: 200, ms: 35.5 })`, ["item, field: old | new"], changes.map((change) => [change]));
+  show(
+    `oldDataForUniqueValue("${id}")`,
+    ["field", "was", "as of"],
+    (await requests.oldDataForUniqueValue(id)).map(({ field, value, _ts_admin }) => [field, String(value), _ts_admin]),
+  );
+
+  const task = Deno.execPath().includes("_npx") ? "npx -y deno@2 task" : "deno task";
+  console.log(`
+Next:
+  ${task} rh web           the dashboard
+  ${task} shell            a REPL with demo:request loaded
+  ${task} rh server stop   stop the local Redis, if the demo started it`);
+}
+
+await ensureRedis();
+try {
+  await demo();
+} catch (error) {
+  if (!(error instanceof RedisHelperError)) throw error;
+  console.error(error.message);
+  Deno.exitCode = 1;
+}
