@@ -10,6 +10,7 @@ const MODULES: Record<string, string> = {
   "lib/collection/lua.gen.ts": "lua",
   "lib/settings/defaults.gen.ts": "settings.ini",
   "cli/examples.gen.ts": "examples",
+  "cli/web/assets.gen.ts": "cli/web/assets",
 };
 
 const root = join(import.meta.dirname!, "..");

@@ -1,0 +1,43 @@
+/** Where the chart's axes have their labels. */
+import { dateAndTime, DAY, HOUR, MINUTE, SECOND, wallClock } from "./format.js";
+
+const MONTH = 30 * DAY;
+const STEPS = [
+  ...[1, 2, 5, 10, 20, 50, 100, 200, 500],
+  ...[SECOND, MINUTE].flatMap((unit) => [1, 2, 5, 10, 15, 30].map((n) => n * unit)),
+  ...[1, 2, 3, 6, 12].map((n) => n * HOUR),
+  ...[1, 2, 7, 14].map((n) => n * DAY),
+  ...[1, 3, 6, 12, 24, 60, 120, 600, 1200, 12_000].map((n) => n * MONTH),
+];
+const FIRST_MONDAY = 4 * DAY;
+
+/** Round counts from 0 to at least `most`. */
+export function countTicks(most) {
+  const rough = Math.max(1, most / 4);
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = [1, 2, 5, 10].find((n) => n * power >= rough) * power;
+  return Array.from({ length: Math.max(1, Math.ceil(most / step)) + 1 }, (_, i) => i * step);
+}
+
+/** Which step of the calendar an instant falls in. */
+function stepOf(ms, step) {
+  if (step < MONTH) return Math.floor((wallClock(ms) - FIRST_MONDAY) / step);
+  const date = new Date(ms);
+  return Math.floor((date.getFullYear() * 12 + date.getMonth()) / (step / MONTH));
+}
+
+function label(ms, step) {
+  if (step < DAY && wallClock(ms) % DAY !== 0) return dateAndTime(ms, step)[1];
+  const parts = step < MONTH ? { month: "short", day: "numeric" } : { month: "short", year: "numeric" };
+  return new Date(ms).toLocaleDateString("en", parts);
+}
+
+/** At most about `room` pairs of an edge's index and its label. */
+export function timeTicks({ edges, bucket }, room) {
+  const span = edges.at(-1) - edges[0];
+  const step = STEPS.find((size) => span / size <= room && (size % bucket === 0 || size >= 7 * DAY)) ?? STEPS.at(-1);
+  return edges.flatMap((edge, i) => {
+    const opens = stepOf(edge, step) !== stepOf(edges[i - 1] ?? edge - 1, step);
+    return opens ? [[i, label(edge, step)]] : [];
+  });
+}

@@ -1,0 +1,68 @@
+/** Keeps one part of the page up to date without keeping Redis busy. */
+
+const SHORTEST_REST = 1000;
+/** A feed rests this many times as long as it worked. */
+const REST_FACTOR = 30;
+
+export class Feed {
+  /** Why the last load failed, if it did. */
+  error = null;
+  /** Whether what is on the page answers an earlier question. */
+  outdated = false;
+
+  #load;
+  #onEnd;
+  #now;
+  #question;
+  #stamp;
+  #running = null;
+  #started = 0;
+  #ended = 0;
+  #costs = [];
+
+  /** `load(question, signal)` fetches and draws, and `onEnd` is called after it either way. */
+  constructor(load, onEnd, now = () => performance.now()) {
+    this.#load = load;
+    this.#onEnd = onEnd;
+    this.#now = now;
+  }
+
+  /** The pause between loads. Of the last two costs the lower counts: one stall says nothing about the query. */
+  get rest() {
+    return Math.max(SHORTEST_REST, this.#costs.length > 0 ? REST_FACTOR * Math.min(...this.#costs) : 0);
+  }
+
+  /** How long the present load has been going. */
+  get waited() {
+    return this.#running ? this.#now() - this.#started : 0;
+  }
+
+  /**
+   * Loads at once if the question is new, and drops everything if it is `null`. The same question is asked again only
+   * when `stamp` has changed, the last load has ended and the rest is over; with no stamp, never.
+   */
+  async follow(question, stamp) {
+    const text = JSON.stringify(question);
+    if (text !== this.#question) {
+      this.#running?.abort();
+      [this.#question, this.#running, this.#costs, this.error] = [text, null, [], null];
+      this.outdated = question !== null;
+    } else if (!stamp || stamp === this.#stamp || this.#running || this.#now() - this.#ended < this.rest) return;
+    if (question === null) return;
+
+    const { signal } = this.#running = new AbortController();
+    this.#started = this.#now();
+    const error = await this.#load(question, signal).then(() => null, (error) => error);
+    if (signal.aborted) return;
+    [this.#running, this.#ended, this.error] = [null, this.#now(), error];
+    this.#stamp = !error || error.lasting ? stamp : undefined;
+    this.#costs = error ? [] : [this.#ended - this.#started, ...this.#costs].slice(0, 2);
+    if (!error) this.outdated = false;
+    this.#onEnd();
+  }
+
+  /** Cuts the present rest short. */
+  hurry() {
+    [this.#ended, this.#stamp] = [-Infinity, undefined];
+  }
+}

@@ -1,0 +1,97 @@
+/** The dashboard's HTTP server: whom it answers, and with what. */
+import { ConnectionError, LimitError, NotFoundError, QueryError, ValidationError } from "../../mod.ts";
+import { inCommandTerms } from "../advice.ts";
+import { files } from "./assets.gen.ts";
+import { chart } from "./chart.ts";
+import { collections } from "./collections.ts";
+import { item, items } from "./items.ts";
+import { top } from "./top.ts";
+
+export const DEFAULT_PORT = 8379;
+const PORTS_TRIED = 20;
+
+const QUESTIONS = new Map<string, (params: URLSearchParams) => Promise<unknown>>(
+  Object.entries({ collections, chart, top, items, item }).map(([name, answer]) => [`/api/${name}`, answer]),
+);
+
+const TYPES: Record<string, string> = {
+  html: "text/html",
+  css: "text/css",
+  js: "text/javascript",
+  svg: "image/svg+xml",
+  json: "application/json",
+  txt: "text/plain",
+};
+
+const HEADERS = {
+  "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+  "cross-origin-resource-policy": "same-origin",
+  "x-content-type-options": "nosniff",
+  "referrer-policy": "no-referrer",
+  "cache-control": "no-store",
+  "allow": "GET, HEAD",
+};
+
+/** Any other name could be a site's own, pointed at 127.0.0.1. Any port will do, since a tunnel may change it. */
+const OWN_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?$/i;
+
+function respond(status: number, type: string, body: string): Response {
+  return new Response(body, { status, headers: { ...HEADERS, "content-type": `${TYPES[type]}; charset=utf-8` } });
+}
+
+/** The status of a failure, and the kind by which the page decides where to show it. */
+function classify(error: unknown): [status: number, kind: string] {
+  if (error instanceof QueryError || error instanceof LimitError) return [400, "terms"];
+  if (error instanceof ValidationError) return [400, "address"];
+  if (error instanceof NotFoundError) return [404, "missing"];
+  return error instanceof ConnectionError ? [503, "redis"] : [500, "other"];
+}
+
+function failure(error: unknown, key: string | null): Response {
+  const [status, kind] = classify(error);
+  const whole = inCommandTerms(error instanceof Error ? error.message : String(error));
+  // The page already says which collection it is, and its reader called no method.
+  const message = whole.startsWith(`${key}: `) ? whole.slice(`${key}: `.length) : whole;
+  return respond(status, "json", JSON.stringify({ kind, message: message.replace(/^(histogram|countBy|find): /, "") }));
+}
+
+async function handle(request: Request): Promise<Response> {
+  if (!OWN_HOST.test(request.headers.get("host") ?? "")) {
+    return respond(403, "txt", "The dashboard answers only as 127.0.0.1 or localhost.\n");
+  }
+  if (request.method !== "GET" && request.method !== "HEAD") return respond(405, "txt", "The dashboard only reads.\n");
+
+  const { pathname, searchParams } = new URL(request.url);
+  const name = pathname.slice(1) || "index.html";
+  if (Object.hasOwn(files, name)) return respond(200, name.split(".").at(-1)!, files[name]);
+  const answer = QUESTIONS.get(pathname);
+  if (!answer) return respond(404, "txt", "There is no such page. The dashboard is at /\n");
+  // Another site could not read the answer, but it could keep Redis busy.
+  if (request.headers.get("sec-fetch-site")?.endsWith("-site")) {
+    return respond(403, "txt", "The dashboard answers only its own page.\n");
+  }
+  try {
+    return respond(200, "json", JSON.stringify(await answer(searchParams)));
+  } catch (error) {
+    return failure(error, searchParams.get("c"));
+  }
+}
+
+/** Serves the dashboard until `signal` aborts: on `port`, or else on the first free one from the default. */
+export function listen(port: number | undefined, signal: AbortSignal): Deno.HttpServer<Deno.NetAddr> {
+  const candidates = port === undefined ? Array.from({ length: PORTS_TRIED }, (_, i) => DEFAULT_PORT + i) : [port];
+  for (const candidate of candidates) {
+    try {
+      return Deno.serve({ hostname: "127.0.0.1", port: candidate, signal, onListen() {} }, handle);
+    } catch (error) {
+      if (error instanceof Deno.errors.PermissionDenied) {
+        throw new ValidationError(`this user may not listen on port ${candidate}. Choose another with --port`);
+      }
+      if (!(error instanceof Deno.errors.AddrInUse)) throw error;
+    }
+  }
+  throw new ValidationError(
+    `port ${candidates[0]} is in use. Choose another with --port, or any free one with --port 0`,
+  );
+}

@@ -1,0 +1,71 @@
+/** From the parameters of a request to the arguments of a query. */
+import { Collection, ValidationError } from "../../mod.ts";
+import { quoted } from "../output/words.ts";
+
+const UNITS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const INSTANT = /^[1-3]\d{3}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,6})?)?Z$/;
+
+/** The options that make `_ts` exact, which as a number it is not. */
+export const EXACT_TIME = { tsFmt: "%Y-%m-%dT%H:%M:%S.%fZ", tsTz: "UTC" } as const;
+
+/** What the page is looking at. */
+export interface View {
+  collection: Collection;
+  terms: string;
+  /** Empty for all time. */
+  time: { since?: string; start?: Date; end?: Date };
+  /** The length of the range in milliseconds, unless it is all time. */
+  span?: number;
+}
+
+/** The error for a parameter that makes no sense. */
+export function refusal(params: URLSearchParams, name: string, expected: string): ValidationError {
+  return new ValidationError(`"${name}" should be ${expected}, found ${quoted(params.get(name) ?? "")}`);
+}
+
+/** A parameter that is a UTC time in ISO 8601. */
+export function instantIn(params: URLSearchParams, name: string): string {
+  const text = params.get(name) ?? "";
+  // A Date takes 30 February for a day in March.
+  if (INSTANT.test(text) && new Date(text).toJSON()?.startsWith(text.slice(0, 16))) return text;
+  throw refusal(params, name, "a time such as 2024-03-14T09:30:00Z");
+}
+
+/** A parameter that is a whole number from 1 to `most`. */
+export function numberIn(params: URLSearchParams, name: string, fallback: number, most: number): number {
+  const number = Number(params.get(name) ?? fallback);
+  if (Number.isInteger(number) && number >= 1 && number <= most) return number;
+  throw refusal(params, name, `a whole number from 1 to ${most}`);
+}
+
+function rangeIn(params: URLSearchParams): Pick<View, "time" | "span"> {
+  if (params.has("from") || params.has("to")) {
+    const [from, to] = ["from", "to"].map((name) => Date.parse(instantIn(params, name)));
+    if (to <= from) throw refusal(params, "to", 'later than "from"');
+    // `to` is where the next bar starts, and the end of a query is inclusive.
+    return { time: { start: new Date(from), end: new Date(to - 1) }, span: to - from };
+  }
+  const range = params.get("range") ?? "all";
+  if (range === "all") return { time: {} };
+  const [, amount, unit] = /^([1-9]\d{0,3})([smhd])$/.exec(range) ?? [];
+  if (!unit) throw refusal(params, "range", "all, or a length such as 15m, 6h or 7d");
+  return { time: { since: range }, span: Number(amount) * UNITS[unit] };
+}
+
+/** The collection that `c` names, opened so that its reads stay out of the usage statistics. */
+export function collectionIn(params: URLSearchParams): Promise<Collection> {
+  const key = params.get("c") ?? "";
+  if (!/^[^:]+:./s.test(key)) throw refusal(params, "c", "a collection's namespace:name");
+  return Collection.getModel(key, { stats: false });
+}
+
+/** Reads `c`, `q`, and `range` or else `from` and `to`. */
+export async function viewIn(params: URLSearchParams): Promise<View> {
+  return { ...rangeIn(params), terms: params.get("q") ?? "", collection: await collectionIn(params) };
+}
+
+/** The time of the newest or the oldest item, in milliseconds since 1970. */
+export async function edgeOf(collection: Collection, edge: "newest" | "oldest"): Promise<number | null> {
+  const [item] = await collection.find("", { ...EXACT_TIME, limit: 1, desc: edge === "newest", allFields: false });
+  return item ? Date.parse(item._ts) : null;
+}
