@@ -33,11 +33,13 @@ export const COMMAND_GROUPS: Record<string, Record<string, Entry>> = {
     "clear-locks": ["Release the maintenance locks", () => import("./commands/clear_locks.ts")],
   },
   "Interactive": {
+    "web": ["Serve a live dashboard", () => import("./commands/web.ts")],
     "shell": ["Open a REPL with collections loaded", () => import("./commands/shell.ts")],
     "notes": ["Take notes with #tags, @mentions and URLs", () => import("./commands/notes.ts")],
   },
   "Set-up": {
     "server": ["Start, stop or inspect the local Redis server", () => import("./commands/server.ts")],
+    "migrate": ["Copy collections written by Python redis-helper", () => import("./commands/migrate.ts")],
     "settings": ["Show the settings in force and their sources", () => import("./commands/settings.ts")],
     "download-examples": ["Write the example programs to a folder", () => import("./commands/download_examples.ts")],
     "download-scripts": ["Write the starter scripts to a folder", () => import("./commands/download_scripts.ts")],
