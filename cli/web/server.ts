@@ -72,7 +72,11 @@ async function handle(request: Request): Promise<Response> {
     return respond(403, "txt", "The dashboard answers only its own page.\n");
   }
   try {
-    return respond(200, "json", JSON.stringify(await answer(searchParams)));
+    const started = performance.now();
+    const response = respond(200, "json", JSON.stringify(await answer(searchParams)));
+    // The page paces itself by this.
+    response.headers.set("server-timing", `answer;dur=${(performance.now() - started).toFixed(1)}`);
+    return response;
   } catch (error) {
     return failure(error, searchParams.get("c"));
   }

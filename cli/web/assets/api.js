@@ -10,8 +10,9 @@ class ApiError extends Error {
   }
 }
 
-/** The server's answer to one question. */
-export async function ask(name, params, signal) {
+/** The server's answer to one question. The milliseconds that it took are added to `work.cost`. */
+export async function ask(name, params, work) {
+  const { signal } = work;
   let response, body;
   try {
     response = await fetch(`api/${name}${queryString(params)}`, { signal });
@@ -21,5 +22,6 @@ export async function ask(name, params, signal) {
   }
   signal.throwIfAborted();
   if (!response.ok) throw new ApiError(body);
+  work.cost += Number(response.headers.get("server-timing").split("dur=")[1]);
   return body;
 }

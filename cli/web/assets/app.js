@@ -1,6 +1,6 @@
 /** Ties the address, the feeds and the panels together. */
 import { ask } from "./api.js";
-import { showChart } from "./chart.js";
+import { showChart, showTermsHelp } from "./chart.js";
 import { showControls } from "./controls.js";
 import { byId } from "./dom.js";
 import { Feed } from "./feed.js";
@@ -24,20 +24,20 @@ let paused = false;
 /** A feed whose outcome shows at once, rather than at the next tick. */
 const feedOf = (load) => new Feed(load, () => showHealth(currentView()));
 
-const list = feedOf(async (_, signal) => {
-  listings = await ask("collections", {}, signal);
+const list = feedOf(async (_, work) => {
+  listings = await ask("collections", {}, work);
   show();
 });
 
 /** The id of each panel → its feed. */
 const feeds = {
-  chart: feedOf(async (query, signal) => showChart(await ask("chart", query, signal), listing)),
-  items: feedOf(async (query, signal) => showItems(await ask("items", query, signal))),
-  item: feedOf(async (query, signal) => showItem(await ask("item", query, signal), listing)),
+  chart: feedOf(async (query, work) => showChart(await ask("chart", query, work), listing)),
+  items: feedOf(async (query, work) => showItems(await ask("items", query, work))),
+  item: feedOf(async (query, work) => showItem(await ask("item", query, work), listing)),
   // One index at a time: each shows as soon as it is known, and a change of view spares Redis the rest.
-  tops: feedOf(async ({ fields, ...query }, signal) => {
+  tops: feedOf(async ({ fields, ...query }, work) => {
     for (const field of fields) {
-      showTop(field, await ask("top", { ...query, field, q: withoutChoices(query.q, field) }, signal));
+      showTop(field, await ask("top", { ...query, field, q: withoutChoices(query.q, field) }, work));
     }
   }),
 };
@@ -67,11 +67,14 @@ function showHealth(view) {
   const errors = [list.error, chart.error, items.error, tops.error, !item.error?.lasting && item.error].filter(Boolean);
   const problem = errors.find(({ kind }) => kind !== "terms" && kind !== "missing");
   showProblem(problem, view.c);
-  if (listing) showControls(view, listing, errors.find(({ kind }) => kind === "terms"));
+  const refusal = errors.find(({ kind }) => kind === "terms");
+  if (listing) showControls(view, listing, refusal);
+  if (listing && refusal) showTermsHelp(listing);
+  byId("results").hidden = problem?.kind === "address";
   showSheet(listing ? view.item : null, item.error);
   for (const [id, feed] of Object.entries(feeds)) {
     byId(id).ariaBusy = String(feed.outdated && !feed.error);
-    byId(id).classList.toggle("stale", Boolean(feed.outdated || feed.error || list.error));
+    byId(id).classList.toggle("stale", Boolean(list.error || (!refusal && (feed.outdated || feed.error))));
   }
 
   const [slowest, rest] = chart.rest >= NOTICEABLE ? ["chart", chart.rest] : ["top values", tops.rest];

@@ -2,7 +2,9 @@
 
 const SHORTEST_REST = 1000;
 /** A feed rests this many times as long as it worked. */
-const REST_FACTOR = 30;
+const REST_FACTOR = 20;
+/** A first load meets cold code and all the other feeds, so its cost counts only from this much on. */
+const HEAVY = 1000;
 
 export class Feed {
   /** Why the last load failed, if it did. */
@@ -20,7 +22,7 @@ export class Feed {
   #ended = 0;
   #costs = [];
 
-  /** `load(question, signal)` fetches and draws, and `onEnd` is called after it either way. */
+  /** `load(question, work)` fetches and draws: it heeds `work.signal` and adds to `work.cost`. `onEnd` follows it. */
   constructor(load, onEnd, now = () => performance.now()) {
     this.#load = load;
     this.#onEnd = onEnd;
@@ -29,7 +31,8 @@ export class Feed {
 
   /** The pause between loads. Of the last two costs the lower counts: one stall says nothing about the query. */
   get rest() {
-    return Math.max(SHORTEST_REST, this.#costs.length > 0 ? REST_FACTOR * Math.min(...this.#costs) : 0);
+    const [last = 0, before = last < HEAVY ? 0 : last] = this.#costs;
+    return Math.max(SHORTEST_REST, REST_FACTOR * Math.min(last, before));
   }
 
   /** How long the present load has been going. */
@@ -50,13 +53,14 @@ export class Feed {
     } else if (!stamp || stamp === this.#stamp || this.#running || this.#now() - this.#ended < this.rest) return;
     if (question === null) return;
 
-    const { signal } = this.#running = new AbortController();
+    this.#running = new AbortController();
+    const work = { signal: this.#running.signal, cost: 0 };
     this.#started = this.#now();
-    const error = await this.#load(question, signal).then(() => null, (error) => error);
-    if (signal.aborted) return;
+    const error = await this.#load(question, work).then(() => null, (error) => error);
+    if (work.signal.aborted) return;
     [this.#running, this.#ended, this.error] = [null, this.#now(), error];
     this.#stamp = !error || error.lasting ? stamp : undefined;
-    this.#costs = error ? [] : [this.#ended - this.#started, ...this.#costs].slice(0, 2);
+    this.#costs = error ? [] : [work.cost, ...this.#costs].slice(0, 2);
     if (!error) this.outdated = false;
     this.#onEnd();
   }

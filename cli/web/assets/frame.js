@@ -21,6 +21,11 @@ function entry({ key, size, updated }, current) {
   );
 }
 
+/** Scrolls the list, which is a row in a narrow window. `scrollIntoView` would also move where Tab starts from. */
+function reveal(link) {
+  if (link) link.parentNode.scrollLeft = link.offsetLeft - 40;
+}
+
 function welcome(listings, key) {
   const others = listings.length > 0;
   return h(
@@ -35,8 +40,10 @@ function welcome(listings, key) {
 
 /** `listing` is the collection that `key` names, if there is one. */
 export function showCollections(listings, key, listing) {
+  const before = document.title;
   document.title = listing ? `${key} · redis-helper` : "redis-helper";
   render(byId("collections"), listings.map((each) => entry(each, key)));
+  if (document.title !== before) reveal(byId("collections").querySelector("[aria-current]"));
   render(byId("title"), listing ? key : "Collections");
   render(byId("about"), listing && listing.updated !== null && `updated ${ago(listing.updated)}`);
   render(byId("welcome"), !listing && welcome(listings, key));
