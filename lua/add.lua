@@ -20,5 +20,8 @@ while ARGV[at] do
   at = last + 1
 end
 insert.commit(layout)
-if layout.maxItems or layout.maxAge then require("retention")(layout, #reply - 1) end
+if layout.maxItems or layout.maxAge then
+  local retention = require("retention")
+  retention(layout, #reply - 1)
+end
 return reply

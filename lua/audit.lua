@@ -97,7 +97,8 @@ local function audit_listing(index, token)
   local listed = (not number or tonumber((read("ZSCORE", keys.values("numbers", index), token))) == number)
     and (not text or read("ZSCORE", keys.values("texts", index), text))
   local counted = tonumber((read("ZSCORE", keys.values("counts", index), token)))
-  if (size == 0 or counted ~= size or not listed) and report(key, token, "the value is counted or listed wrongly") then
+  if (size == 0 or counted ~= indexes.rounded(size) or not listed)
+    and report(key, token, "the value is counted or listed wrongly") then
     make_room(indexes.check_token, layout, index, token)
     for _, kind in ipairs({ "numbers", "texts" }) do
       if not read("ZCARD", keys.values(kind, index)) then redis.call("UNLINK", keys.values(kind, index)) end

@@ -2,7 +2,7 @@
 -- see an empty collection, and a writer helps to finish before it goes on.
 --
 -- ARGV   "begin"; or "step", the mark and a cursor; or "end" and the mark.
--- Reply  "ok", then the mark for "begin", or the next cursor and how many keys went for "step". Or a refusal.
+-- Reply  "ok", then the mark for "begin", or the next cursor for "step". Or a refusal.
 local keys = require("keys")
 local lease = require("lease")
 local scan = require("scan")
@@ -22,17 +22,16 @@ if ARGV[1] == "begin" then
   return { "ok", mark }
 end
 
-if mark ~= ARGV[2] then return { "ok", "0", 0 } end
+if mark ~= ARGV[2] then return { "ok", "0" } end
 if ARGV[1] == "end" then
   redis.call("DEL", keys.meta, keys.lease())
   return { "ok" }
 end
 
 local cursor, found = scan(ARGV[3], 1000)
-local removed = 0
 lease(true)
 for _, key in ipairs(found) do
-  if key ~= keys.meta then removed = removed + redis.call("UNLINK", key) end
+  if key ~= keys.meta then redis.call("UNLINK", key) end
 end
 lease(false)
-return { "ok", cursor, removed }
+return { "ok", cursor }

@@ -1,11 +1,14 @@
 -- The small reads. ARGV is the name of one and its arguments; the reply is "ok" and what it returns, or a refusal.
+local guard = require("guard")
+local indexes = require("indexes")
 local items = require("items")
 local keys = require("keys")
+local scan = require("scan")
 local state = require("state")
 
 if ARGV[1] == "locked" then return { "ok", redis.call("EXISTS", keys.lease()) } end
 if ARGV[1] == "keys" then
-  local cursor, found = require("scan")(ARGV[2], 1000)
+  local cursor, found = scan(ARGV[2], 1000)
   for i, key in ipairs(found) do found[i] = { key, redis.call("TYPE", key).ok } end
   return { "ok", cursor, found }
 end
@@ -17,7 +20,7 @@ local reads = {}
 -- The layout, the options, the size, the clock, the last id, and the last id of an item that its writer dated.
 function reads.summary()
   local meta = redis.call("HMGET", keys.meta, "options", "dated")
-  local _, size = require("guard")(keys.timeline("ts"), "zset")
+  local _, size = guard(keys.timeline("ts"), "zset")
   return { "ok", layout.text, meta[1], size or 0, layout.clock, layout.id, tonumber(meta[2]) or 0 }
 end
 
@@ -34,14 +37,24 @@ function reads.history(target, first)
   return { "ok", id or false, entries, id and 1 or 0 }
 end
 
--- The commonest tokens of an index, with their counts; nil if `field` is the unique field, or has more than `most`.
+-- At least the `limit` commonest tokens of an index, with their counts. Nil for the unique field, or past `most`.
 function reads.top(field, limit, most)
+  local terms = require("terms")
   local group = { field = field }
-  local unusable = require("terms").bind(layout, group)
+  local unusable = terms.bind(layout, group)
   if unusable then return unusable end
   local counts = group.index and keys.values("counts", group.index)
-  if not counts or math.min(redis.call("ZCARD", counts), limit) > tonumber(most) then return { "ok", false } end
-  return { "ok", redis.call("ZREVRANGE", counts, 0, limit - 1, "WITHSCORES") }
+  if not counts then return { "ok", false } end
+  local wanted = math.min(redis.call("ZCARD", counts), limit)
+  local least = tonumber(redis.call("ZREVRANGE", counts, wanted - 1, wanted - 1, "WITHSCORES")[2]) or 0
+  -- The listed counts are rounded, so any value that is listed level with the last one may really be above it.
+  if indexes.rounded(least + 1) == least then wanted = redis.call("ZCOUNT", counts, least, "+inf") end
+  if wanted > tonumber(most) then return { "ok", false } end
+  local flat = {}
+  for i, token in ipairs(redis.call("ZREVRANGE", counts, 0, wanted - 1)) do
+    flat[2 * i - 1], flat[2 * i] = token, redis.call("ZCARD", keys.index("ts", group.index, token))
+  end
+  return { "ok", flat }
 end
 
 -- For each named set of statistics, its top `limit` members with their scores; with "of:" and a name, the scores

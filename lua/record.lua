@@ -4,13 +4,14 @@
 --        or "forget" and the names of sets of statistics; or "unlock".
 -- Reply  "ok", or a refusal.
 local keys = require("keys")
+local lease = require("lease")
 local state = require("state")
 
 -- How many members a set of statistics keeps.
 local KEPT = 1000
 
 if ARGV[1] == "unlock" then
-  require("lease")(true)
+  lease(true)
   return { "ok" }
 end
 if ARGV[1] == "forget" then

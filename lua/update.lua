@@ -152,5 +152,8 @@ elseif options.upsert then
 else
   reply = { "not_found" }
 end
-if layout.stamp and (layout.maxItems or layout.maxAge) then require("retention")(layout, 1) end
+if layout.stamp and (layout.maxItems or layout.maxAge) then
+  local retention = require("retention")
+  retention(layout, 1)
+end
 return reply

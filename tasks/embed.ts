@@ -4,6 +4,7 @@
  */
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
+import { linkScripts } from "./link_lua.ts";
 
 /** Generated module → the file or folder that it holds. */
 const MODULES: Record<string, string> = {
@@ -25,8 +26,10 @@ function readAll(source: string): Record<string, string> {
 }
 
 for (const [module, source] of Object.entries(MODULES)) {
+  const found = readAll(join(root, source));
+  const files = source === "lua" ? linkScripts(found) : found;
   const text = `// Generated from ${source} by \`deno task embed\`. Do not edit.\n` +
-    `export const files: Record<string, string> = ${JSON.stringify(readAll(join(root, source)), null, 2)};\n`;
+    `export const files: Record<string, string> = ${JSON.stringify(files, null, 2)};\n`;
   const path = join(root, module);
   if (existsSync(path) && Deno.readTextFileSync(path).replaceAll("\r\n", "\n") === text) continue;
   if (Deno.args.includes("--check")) {

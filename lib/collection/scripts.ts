@@ -1,35 +1,13 @@
 import type { Script } from "../redis/link.ts";
 import { files } from "./lua.gen.ts";
 
-/** Redis has no `require`, so a script carries the modules of `lua/lib` that it names, each run on first use. */
-function bundle(name: string): string {
-  const needed = new Set<string>();
-  const collect = (source: string): void => {
-    for (const [, module] of source.matchAll(/require\("(\w+)"\)/g)) {
-      if (needed.has(module)) continue;
-      needed.add(module);
-      collect(files[`lib/${module}.lua`]);
-    }
-  };
-  collect(files[`${name}.lua`]);
-  return [
-    "local require",
-    "local loaded, modules = {}, {",
-    ...[...needed].map((module) => `${module} = function()\n${files[`lib/${module}.lua`]}end,`),
-    "}",
-    "function require(name) loaded[name] = loaded[name] or modules[name]() return loaded[name] end",
-    files[`${name}.lua`],
-  ].join("\n");
+/** A script of ours. One that `changes` keys without `writes` is safe to repeat, and so is sent again like a read. */
+export interface OwnScript extends Script {
+  readonly changes: boolean;
 }
 
-function script(file: string, writes: boolean): Script {
-  let source: string | undefined;
-  return {
-    writes,
-    get source(): string {
-      return source ??= bundle(file);
-    },
-  };
+function script(file: string, changes: boolean, { repeatable = false } = {}): OwnScript {
+  return { changes, writes: changes && !repeatable, source: files[`${file}.lua`] };
 }
 
 /** Each is `lua/<name>.lua`, whose header gives its arguments and replies. */
@@ -43,13 +21,16 @@ export const SCRIPTS = {
   random: script("random", false),
   inspect: script("inspect", false),
   record: script("record", true),
-  define: script("define", true),
-  build: script("build", true),
+  define: script("define", true, { repeatable: true }),
+  build: script("build", true, { repeatable: true }),
   clear: script("clear", true),
+  sweep: script("clear", true, { repeatable: true }),
+  restore: script("restore", true),
   verify: script("audit", false),
-  repair: script("audit", true),
+  repair: script("audit", true, { repeatable: true }),
+  rights: script("rights", false),
 } as const;
 
 /** Loaded with the connection. The rest are rare, and load on their first use. */
 export const PRELOADED: readonly Script[] = (["add", "update", "delete", "get", "find", "count", "inspect"] as const)
-  .map((name) => SCRIPTS[name]);
+  .map((name) => SCRIPTS[name]).concat(SCRIPTS.rights);

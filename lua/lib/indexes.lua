@@ -5,6 +5,14 @@ local tokens = require("tokens")
 
 local indexes = {}
 
+-- A value's count is listed to six binary digits, so that most writes to a common value leave the list alone.
+-- It only ranks the values: their sets have the exact counts.
+function indexes.rounded(size)
+  if size < 64 then return size end
+  local _, digits = math.frexp(size)
+  return size - size % 2 ^ (digits - 6)
+end
+
 -- Returns a refusal if a key that `token` needs has the wrong type; else nil and how many items have the token.
 function indexes.check_token(layout, index, token)
   local refusal, size = guard(keys.index("ts", index, token), "zset")
@@ -35,11 +43,13 @@ function indexes.list(index, token)
   if text then redis.call("ZADD", keys.values("texts", index), "0", text) end
 end
 
--- Brings the index's list of values in line with the items that have `token`.
-function indexes.recount(index, token, size)
+-- Brings the index's list of values in line with the items that have `token`, `change` more than before.
+function indexes.recount(index, token, change, size)
   size = size or redis.call("ZCARD", keys.index("ts", index, token))
+  local listed = indexes.rounded(size)
+  if change and listed == indexes.rounded(size - change) then return end
   if size > 0 then
-    if redis.call("ZADD", keys.values("counts", index), size, token) == 1 then indexes.list(index, token) end
+    if redis.call("ZADD", keys.values("counts", index), listed, token) == 1 then indexes.list(index, token) end
     return
   end
   redis.call("ZREM", keys.values("counts", index), token)
@@ -55,14 +65,14 @@ function indexes.place(layout, member, values, scores)
     for _, index in ipairs(layout.indexes) do
       local token = tokens.of(values[index.field])
       local added = redis.call("ZADD", keys.index(clock, index, token), scores[clock], member)
-      if added == 1 and clock == "ts" then indexes.recount(index, token) end
+      if added == 1 and clock == "ts" then indexes.recount(index, token, 1) end
     end
   end
 end
 
 function indexes.leave(layout, index, token, member)
   if layout.insertTs then redis.call("ZREM", keys.index("in", index, token), member) end
-  if redis.call("ZREM", keys.index("ts", index, token), member) == 1 then indexes.recount(index, token) end
+  if redis.call("ZREM", keys.index("ts", index, token), member) == 1 then indexes.recount(index, token, -1) end
 end
 
 return indexes

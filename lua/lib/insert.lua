@@ -41,7 +41,7 @@ local function check_indexes(layout, first, last)
       if fault then return nil, { fault, index.field } end
       local refusal, size = indexes.check_token(layout, index, token)
       if refusal then return nil, refusal end
-      group = { size = size }
+      group = { nil, nil, size = size }
       groups[i][token] = group
     end
     joined[i] = group
@@ -58,7 +58,7 @@ function insert.stage(layout, first, last, score)
   end
   joined, refusal = check_indexes(layout, first, last)
   if not joined then return refusal end
-  local id = state.digits(layout.id + 1)
+  local id = string.format("%d", layout.id + 1)
   local item = keys.item(id)
   if redis.call("EXISTS", item) == 1 then return { "occupied", item } end
 
@@ -88,7 +88,7 @@ function insert.commit(layout)
     for token, group in pairs(groups[i]) do
       if #group > 0 then
         for _, clock in ipairs(layout.clocks) do redis.call("ZADD", keys.index(clock, index, token), unpack(group)) end
-        indexes.recount(index, token, group.size + #group / 2)
+        indexes.recount(index, token, #group / 2, group.size + #group / 2)
       end
     end
   end

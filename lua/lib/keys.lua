@@ -1,16 +1,20 @@
 -- Every key name. KEYS[1] is the collection's prefix, "{namespace:name}:", and never a key itself.
 local prefix = KEYS[1]
-local keys = { prefix = prefix, meta = prefix .. "meta" }
+local keys = {}
+
+keys.prefix = prefix
+keys.meta = prefix .. "meta"
 
 -- Sorted sets break ties by comparing members as text, so an id is spelled to sort as a number does:
 -- padded to six digits (the most that fit Redis's smallest allocation), and after that led by a letter for its length.
 function keys.member(id)
   local digits = #id
-  if digits <= 6 then return string.rep("0", 6 - digits) .. id end
+  if digits == 6 then return id end
+  if digits < 6 then return string.sub("00000", digits) .. id end
   return string.char(96 + digits) .. id
 end
 
-function keys.id(member) return string.match(member, "[1-9]%d*") or member end
+function keys.id(member) return string.match(member, "[1-9].*") or member end
 function keys.item(id) return prefix .. id end
 function keys.history(id) return prefix .. "history:" .. id end
 

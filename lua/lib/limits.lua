@@ -1,2 +1,9 @@
 -- The limits of lib/limits.ts that depend on what is stored.
-return { item_bytes = 16777216, item_fields = 10000, index_value_bytes = 1024, query_values = 10000 }
+local limits = {}
+
+limits.item_bytes = 16777216
+limits.item_fields = 10000
+limits.index_value_bytes = 1024
+limits.query_values = 10000
+
+return limits

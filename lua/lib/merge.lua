@@ -1,4 +1,4 @@
--- Reads a source's entries in time order, with equal times in id order. An entry is { score, member, score as text }.
+-- Reads a source's members in time order, with equal times in id order. An entry is { score, member, score as text }.
 local keys = require("keys")
 local window = require("window")
 
@@ -48,49 +48,69 @@ local function sink(heap, at, before)
   end
 end
 
--- `from` is { desc, cursor?, skip, want }. Returns a function that gives the next entry, how many entries there are,
--- and how many of `skip` were passed over by rank.
-return function(win, source, from)
-  local desc, cursor = from.desc, from.cursor
-  local before = desc and later or earlier
-  if source.entries then
-    local left = {}
-    for _, entry in ipairs(source.entries) do
-      if not cursor or before(cursor, entry) then left[#left + 1] = entry end
-    end
-    table.sort(left, desc and earlier or later)
-    return function() return table.remove(left) end, #left, 0
-  end
+-- The ranks of the set's entries that are inside the window and past the cursor.
+local function ranks(win, set, desc, cursor)
+  local first = window.first_rank(win, set.key)
+  local last = first + set.size - 1
+  if cursor and desc then last = math.min(last, rank_of(set.key, cursor, true) - 1) end
+  if cursor and not desc then first = math.max(first, rank_of(set.key, cursor, false)) end
+  return first, math.max(last, first - 1)
+end
 
-  local heap, size, skipped = {}, 0, 0
+-- One set is in order already: it needs no scores, and can skip by rank.
+local function read_one(win, set, desc, cursor, skip)
+  local first, last = ranks(win, set, desc, cursor)
+  local skipped = math.min(skip, last - first + 1)
+  -- Counted from the end that the walk starts at.
+  local at = skipped + (desc and redis.call("ZCARD", set.key) - 1 - last or first)
+  return function(count)
+    at = at + count
+    return redis.call(desc and "ZREVRANGE" or "ZRANGE", set.key, at - count, at - 1)
+  end, last - first + 1 - skipped, skipped
+end
+
+local function read_entries(entries, desc, cursor)
+  local before, left = desc and later or earlier, {}
+  for _, entry in ipairs(entries) do
+    if not cursor or before(cursor, entry) then left[#left + 1] = entry end
+  end
+  table.sort(left, desc and earlier or later)
+  return function(count)
+    local members = {}
+    for i = 1, count do members[i] = table.remove(left)[2] end
+    return members
+  end, #left, 0
+end
+
+local function read_many(win, source, desc, cursor, want)
+  local before, heap, size = desc and later or earlier, {}, 0
   for _, set in ipairs(source) do
-    local first = window.first_rank(win, set.key)
-    local last = first + set.size - 1
-    if cursor and desc then last = math.min(last, rank_of(set.key, cursor, true) - 1) end
-    if cursor and not desc then first = math.max(first, rank_of(set.key, cursor, false)) end
-    if #source == 1 then
-      skipped = math.max(0, math.min(from.skip, last - first + 1))
-      if desc then last = last - skipped else first = first + skipped end
-    end
-    local stream = { key = set.key, first = first, last = last, chunk = math.min(math.ceil(from.want / #source), 500) }
+    local first, last = ranks(win, set, desc, cursor)
+    local stream = { key = set.key, first = first, last = last, chunk = math.min(math.ceil(want / #source), 500) }
     if advance(stream, desc) then
       heap[#heap + 1] = stream
       size = size + last - first + 1
     end
   end
   for at = math.floor(#heap / 2), 1, -1 do sink(heap, at, before) end
-
-  -- The top stream moves on only when the next entry is asked for, so that a full page fetches nothing extra.
-  local started = false
-  return function()
-    if started and heap[1] then
+  return function(count)
+    local members = {}
+    for i = 1, count do
+      members[i] = heap[1].head[2]
       if not advance(heap[1], desc) then
         heap[1] = heap[#heap]
         heap[#heap] = nil
       end
       sink(heap, 1, before)
     end
-    started = true
-    return heap[1] and heap[1].head
-  end, size, skipped
+    return members
+  end, size, 0
+end
+
+-- Returns a function that gives the next so many members after `cursor`, how many there are, and how many of `skip`
+-- were passed over. `want` is a guess at how many will be taken.
+return function(win, source, desc, cursor, skip, want)
+  if source.entries then return read_entries(source.entries, desc, cursor) end
+  if #source == 1 then return read_one(win, source[1], desc, cursor, skip) end
+  return read_many(win, source, desc, cursor, want)
 end

@@ -44,12 +44,12 @@ local function probe(win, group, members)
   end
   local kept = {}
   if sets then
-    local found = {}
-    for _, set in ipairs(sets) do
-      for i, score in ipairs(redis.call("ZMSCORE", set.key, unpack(members))) do found[i] = found[i] or score end
+    local found = sets[1] and redis.call("ZMSCORE", sets[1].key, unpack(members)) or {}
+    for at = 2, #sets do
+      for i, score in ipairs(redis.call("ZMSCORE", sets[at].key, unpack(members))) do found[i] = found[i] or score end
     end
-    for i, member in ipairs(members) do
-      if (not found[i]) == (not inside) then kept[#kept + 1] = member end
+    for i = 1, #members do
+      if (not found[i]) == (not inside) then kept[#kept + 1] = members[i] end
     end
   else
     for _, member in ipairs(members) do

@@ -44,7 +44,7 @@ end
 
 -- A full server refuses only a script's first write, so whatever adds data calls this before its other writes.
 function state.save(layout)
-  redis.call("HSET", keys.meta, "id", layout.id, "clock", layout.stamp or state.tick(layout))
+  redis.call("HSET", keys.meta, "id", string.format("%d", layout.id), "clock", layout.stamp or state.tick(layout))
 end
 
 return state

@@ -1,19 +1,11 @@
 -- Visits the items that match, in order, for as long as one script should run.
+local keys = require("keys")
 local merge = require("merge")
 local plan = require("plan")
 local window = require("window")
 
 -- How many entries one call examines before it leaves the rest to the next.
 local budget = 5000
-
-local function matching(win, groups, entries)
-  if #groups == 0 then return entries end
-  local members, by_member = {}, {}
-  for i, entry in ipairs(entries) do members[i], by_member[entry[2]] = entry[2], entry end
-  local kept = plan.filter(win, groups, members)
-  for i, member in ipairs(kept) do kept[i] = by_member[member] end
-  return kept
-end
 
 -- `page` is { desc, want, skip, after?, members? }: `after` is the cursor of an earlier call, and `members` limits the
 -- walk to those items. `visit(member, score)` returns true to stop early.
@@ -24,30 +16,34 @@ return function(win, groups, page, visit)
     -- Merging many sets costs more than reading the items, when most of them match.
     source, rest = window.everything(win), groups
   end
-  local score, member = string.match(page.after or "", "^(%S+) (%S+)$")
-  local cursor = score and { tonumber(score), member, score }
+  local cursor
+  if page.after then
+    local score, member = string.match(page.after, "^(%S+) (%S+)$")
+    cursor = { tonumber(score), member, score }
+  end
   local want, skip = page.want, page.skip
-  local from = { desc = page.desc, cursor = cursor, skip = #rest == 0 and skip or 0, want = want }
-  local next_entry, left, skipped = merge(win, source, from)
+  local take, left, skipped = merge(win, source, page.desc, cursor, #rest == 0 and skip or 0, want)
+  local scored = #source == 1 and source[1].key or keys.timeline(win.clock)
 
-  local allowance, chunk = math.max(budget, want), want
+  local allowance, chunk = math.max(budget, want), #rest == 0 and want or 3 * want
   while left > 0 do
-    local entries = {}
-    for i = 1, math.min(left, chunk, 500) do entries[i] = next_entry() end
-    budget, allowance, left = budget - #entries, allowance - #entries, left - #entries
-    local last = entries[#entries]
-    for _, entry in ipairs(matching(win, rest, entries)) do
-      if skipped < skip then
-        skipped = skipped + 1
-      else
-        want = want - 1
-        if visit(entry[2], entry[3]) or want == 0 then
-          return (left > 0 or entry ~= last) and entry[3] .. " " .. entry[2] or nil, skipped, left
-        end
+    local members = take(math.min(left, chunk, 500))
+    budget, allowance, left = budget - #members, allowance - #members, left - #members
+    local kept, last = plan.filter(win, rest, members), members[#members]
+    local passed = math.min(skip - skipped, #kept)
+    local count = math.min(#kept - passed, want)
+    skipped = skipped + passed
+    local scores = count > 0 and redis.call("ZMSCORE", scored, unpack(kept, passed + 1, passed + count))
+    for i = 1, count do
+      local member, score = kept[passed + i], scores[i] or "0"
+      want = want - 1
+      if visit(member, score) or want == 0 then
+        return (left > 0 or member ~= last) and score .. " " .. member or nil, skipped, left
       end
     end
-    if allowance <= 0 and left > 0 then return last[3] .. " " .. last[2], skipped, left end
-    chunk = chunk * 2
+    if allowance <= 0 and left > 0 then return redis.call("ZSCORE", scored, last) .. " " .. last, skipped, left end
+    -- Small steps while matches are common, since each entry past the last one wanted is wasted.
+    chunk = count > 0 and math.ceil(1.25 * want * #members / count) or 2 * chunk
   end
   return nil, skipped, 0
 end

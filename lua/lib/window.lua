@@ -14,13 +14,18 @@ function window.of(layout, query, range)
   return { clock = query.clock, min = bound(range[1]), max = bound(range[2]) }
 end
 
+local function size_of(win, key)
+  if win.min == "-inf" and win.max == "+inf" then return redis.call("ZCARD", key) end
+  return redis.call("ZCOUNT", key, win.min, win.max)
+end
+
 -- A source is the sorted sets whose items are walked: { size, { key, size, token }, ... }, leaving out the empty ones.
 -- Values of one field share no item, so their sizes add up.
 function window.source(win, index, list)
   local source = { size = 0 }
   for _, token in ipairs(list) do
     local key = keys.index(win.clock, index, token)
-    local size = redis.call("ZCOUNT", key, win.min, win.max)
+    local size = size_of(win, key)
     if size > 0 then
       source[#source + 1] = { key = key, size = size, token = token }
       source.size = source.size + size
@@ -32,7 +37,7 @@ end
 function window.everything(win)
   if not win.everything then
     local key = keys.timeline(win.clock)
-    local size = redis.call("ZCOUNT", key, win.min, win.max)
+    local size = size_of(win, key)
     win.everything = { size = size, size > 0 and { key = key, size = size } or nil }
   end
   return win.everything
