@@ -162,6 +162,16 @@ rhTest("a killed copy cannot be used, and the next run completes it", async (con
   assert.equal(await big.add({ n: "new" }), "t:big:6001");
 });
 
+rhTest("two runs at once make one whole copy", async ({ url, call, json, connection }) => {
+  await manyInPython(call, 6000);
+  const overtaken = await underWay(url, call);
+  overtaken.kill("SIGSTOP");
+  const results = await json("migrate").finally(() => overtaken.kill("SIGCONT"));
+  assert.match(new TextDecoder().decode((await overtaken.output()).stderr), /another `rh migrate`/);
+  const big = new Collection("t", "big", { connection });
+  assert.deepEqual([results[0].items, await big.size(), await big.verify()], [6000, 6000, []]);
+});
+
 rhTest("a source that changes during a copy, or between two runs, is copied afresh", async (context) => {
   const { url, call, keys, rh, connection } = context;
   await manyInPython(call, 6000);
