@@ -1,8 +1,8 @@
 -- The small reads. ARGV is the name of one and its arguments; the reply is "ok" and what it returns, or a refusal.
 local guard = require("guard")
-local indexes = require("indexes")
 local items = require("items")
 local keys = require("keys")
+local rounded = require("rounded")
 local scan = require("scan")
 local state = require("state")
 
@@ -48,7 +48,7 @@ function reads.top(field, limit, most)
   local wanted = math.min(redis.call("ZCARD", counts), limit)
   local least = tonumber(redis.call("ZREVRANGE", counts, wanted - 1, wanted - 1, "WITHSCORES")[2]) or 0
   -- The listed counts are rounded, so any value that is listed level with the last one may really be above it.
-  if indexes.rounded(least + 1) == least then wanted = redis.call("ZCOUNT", counts, least, "+inf") end
+  if rounded(least + 1) == least then wanted = redis.call("ZCOUNT", counts, least, "+inf") end
   if wanted > tonumber(most) then return { "ok", false } end
   local flat = {}
   for i, token in ipairs(redis.call("ZREVRANGE", counts, 0, wanted - 1)) do

@@ -4,7 +4,7 @@ import { checkOptions } from "../options.ts";
 import { dateToMicros } from "../time/utc_float.ts";
 import { addResult, Batch } from "./add_queue.ts";
 import { decodeItem, type EncodedItem, encodeItem, type Item } from "./item.ts";
-import { refusalError } from "./refusals.ts";
+import { afterSteps, refusalError } from "./refusals.ts";
 import { checkSchema, schemaViolations, type Violation } from "./rules.ts";
 import { SCRIPTS } from "./scripts.ts";
 import type { Store } from "./store.ts";
@@ -132,7 +132,9 @@ class Load<T> {
           else throw result;
         }
         this.options.onProgress?.(this.ids.length);
-      } catch (error) {
+      } catch (cause) {
+        const did = `${this.store.baseKey}: addMany stored ${this.ids.length} items before index ${index}`;
+        const error = index > 0 ? afterSteps(cause, did) : cause;
         this.failure = { error: error instanceof RedisHelperError ? Object.assign(error, { index }) : error };
       }
     });

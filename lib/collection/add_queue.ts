@@ -2,6 +2,7 @@ import type { Reply } from "../redis/link.ts";
 import type { EncodedItem } from "./item.ts";
 import { refusalError } from "./refusals.ts";
 import { SCRIPTS } from "./scripts.ts";
+import { knownLayout, shortenAdd } from "./shortcuts.ts";
 import type { Store } from "./store.ts";
 
 /** The arguments of one call of `add.lua`. */
@@ -58,17 +59,25 @@ export class AddQueue {
 
   readonly flush = (): void => {
     if (!this.#batch) return;
-    const [{ args }, callers, { baseKey }] = [this.#batch, this.#callers, this.#store];
+    const [{ args }, callers] = [this.#batch, this.#callers];
     this.#batch = undefined;
     this.#callers = [];
-    this.#store.send(SCRIPTS.add, args, "write").then(
-      (reply) =>
-        callers.forEach((caller, i) => {
-          const result = addResult(baseKey, reply[0] === "ok" ? reply[i + 1] : reply);
-          if (typeof result === "string") caller.resolve(result);
-          else caller.reject(result);
-        }),
-      (error) => callers.forEach((caller) => caller.reject(error)),
-    );
+    this.#send(args, callers);
   };
+
+  async #send(args: string[], callers: PromiseWithResolvers<string>[]): Promise<void> {
+    const store = this.#store;
+    try {
+      if (callers.length === 1) shortenAdd(store, args);
+      const reply = await store.send(SCRIPTS.add, args, "write");
+      if (reply[0] === "ok" && reply.length > callers.length + 1) store.known = knownLayout(reply.at(-1) as string);
+      callers.forEach((caller, i) => {
+        const result = addResult(store.baseKey, reply[0] === "ok" ? reply[i + 1] : reply);
+        if (typeof result === "string") caller.resolve(result);
+        else caller.reject(result);
+      });
+    } catch (error) {
+      for (const caller of callers) caller.reject(error);
+    }
+  }
 }

@@ -3,11 +3,13 @@ import { DefinitionError, NotFoundError } from "../errors.ts";
 import { checkOptions, nearest } from "../options.ts";
 import { type Connection, linkOf } from "../redis/connection.ts";
 import { adminFormatter } from "../time/formatter.ts";
+import { finishClearing } from "./clear.ts";
 import { splitBaseKey, type StoredDefinition } from "./definition.ts";
 import { storedDefinition } from "./info.ts";
 import { unlock } from "./maintenance.ts";
 import { limitOf } from "./query.ts";
-import { forgetTimes, registered } from "./registry.ts";
+import { forgetTimes, ignoreRefusal, registered } from "./registry.ts";
+import { SCRIPTS } from "./scripts.ts";
 import { Site, type Summary } from "./site.ts";
 import { adminTimes, type LimitOptions } from "./stats.ts";
 import type { Store } from "./store.ts";
@@ -57,7 +59,10 @@ export function connectionIn(caller: string, options: ConnectionOption | undefin
 }
 
 export async function mustExist(store: Store): Promise<void> {
-  if (await store.summary()) return;
+  const reply = await store.send(SCRIPTS.inspect, ["summary"], "read");
+  if (store.site.accept(reply)) return;
+  // Left by a client that died, these keys would otherwise stay for ever behind a name that opens nothing.
+  if (reply[0] === "clearing") await finishClearing(store.site, reply[1] as string).catch(ignoreRefusal);
   const names = (await listCollections(store.connection)).map(({ baseKey }) => baseKey);
   const advice = names.length > 0 ? `Did you mean ${nearest(store.baseKey, names)}?` : "The database has none yet";
   throw new NotFoundError(`There is no collection ${store.baseKey}. ${advice}`);

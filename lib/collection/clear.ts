@@ -4,17 +4,9 @@ import type { Site } from "./site.ts";
 
 /** Takes the remaining steps of a clearing that any client began. */
 export async function finishClearing(site: Site, mark: string): Promise<void> {
-  // A cursor means nothing after a failover or a slot migration, so only a pass that finds nothing proves the end.
-  for (let removed = 1; removed > 0;) {
-    let cursor = "0";
-    removed = 0;
-    do {
-      const reply = (await site.call(SCRIPTS.clear, ["step", mark, cursor]))!;
-      cursor = reply[1] as string;
-      removed += reply[2] as number;
-    } while (cursor !== "0");
-  }
-  await site.call(SCRIPTS.clear, ["end", mark]);
+  // Nothing adds a key while the mark stands, so one whole pass finds them all.
+  await site.pass(async (cursor) => (await site.call(SCRIPTS.sweep, ["step", mark, cursor]))![1] as string);
+  await site.call(SCRIPTS.sweep, ["end", mark]);
 }
 
 /** Removes every key of the collection, and its place in the list of collections. */

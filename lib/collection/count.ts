@@ -9,6 +9,7 @@ import { limitOf, Query, toWire, type WireRange } from "./query.ts";
 import { pairs } from "./registry.ts";
 import { SCRIPTS } from "./scripts.ts";
 import { FIND_OPTIONS } from "./option_names.ts";
+import { countByShortcut } from "./shortcuts.ts";
 import type { Store } from "./store.ts";
 import type { IndexValue } from "./terms.ts";
 import { decodeValue } from "./values.ts";
@@ -94,7 +95,8 @@ export async function count(store: Store, terms: unknown, options: CountOptions 
   checkOptions(`${store.baseKey}: count`, options, FIND_OPTIONS);
   const query = new Query(store, terms, options.insertTs);
   const { ranges, names } = timeRanges(options);
-  const counts = await countRanges(query, ranges.map(toWire));
+  const wired = ranges.map(toWire);
+  const counts = await countByShortcut(query, wired) ?? await countRanges(query, wired);
   store.recorder?.found(store.site, query.terms.label, counts[0] ?? 0);
   return keyedByRange(counts, names);
 }
@@ -118,7 +120,7 @@ export async function countBy(
     for (const [token, count] of pairs(flat as string[])) totals.set(token, (totals.get(token) ?? 0) + Number(count));
   };
   // Over the whole collection the index has the counts ready. One more is asked for, in case one is "other".
-  const whole = !query.terms.label && !range.start && !range.end;
+  const whole = query.terms.groups.length === 0 && !range.start && !range.end;
   const top = whole && await store.call(SCRIPTS.inspect, ["top", by, String(Math.min(limit + 1, 1e9)), "10000"]);
   if (top && top[1]) gather(top[1] as Reply[]);
   else await measure(query, [toWire(range)], by, (tally) => gather((tally as Reply[]).slice(1)));

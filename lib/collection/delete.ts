@@ -1,7 +1,9 @@
 import { QueryError } from "../errors.ts";
 import { checkOptions } from "../options.ts";
+import type { Reply } from "../redis/link.ts";
 import { oneRange, type TimeRange } from "../time/ranges.ts";
 import { limitOf, Query, toWire } from "./query.ts";
+import { afterSteps } from "./refusals.ts";
 import { SCRIPTS } from "./scripts.ts";
 import type { Store } from "./store.ts";
 
@@ -30,11 +32,17 @@ export interface DeleteToOptions {
 /** How many items one script deletes. */
 const STEP = 200;
 
+function step(store: Store, args: readonly string[], deleted: number): Promise<Reply[] | undefined> {
+  return store.call(SCRIPTS.delete, args).catch((error) => {
+    throw deleted > 0 ? afterSteps(error, `${store.baseKey}: ${deleted} items were deleted`) : error;
+  });
+}
+
 export async function deleteItems(store: Store, ids: readonly (string | number)[]): Promise<number> {
   const targets = ids.map((id) => store.target(id));
   let deleted = 0;
   for (let at = 0; at < targets.length; at += STEP) {
-    const reply = await store.call(SCRIPTS.delete, ["items", ...targets.slice(at, at + STEP)]);
+    const reply = await step(store, ["items", ...targets.slice(at, at + STEP)], deleted);
     deleted += reply?.[1] as number ?? 0;
   }
   return deleted;
@@ -46,7 +54,7 @@ async function deleteMatches(query: Query, range: TimeRange, desc: boolean, limi
   let lastId: number | undefined;
   while (deleted < limit) {
     const pages = [{ range: toWire(range), desc, skip: 0, want: Math.min(limit - deleted, STEP), after }];
-    const reply = await query.store.call(SCRIPTS.delete, ["where", query.encode({ pages, lastId })]);
+    const reply = await step(query.store, ["where", query.encode({ pages, lastId })], deleted);
     deleted += reply?.[1] as number ?? 0;
     if (!reply?.[2]) break;
     after = reply[2] as string;
@@ -60,7 +68,7 @@ export async function deleteWhere(store: Store, terms: unknown, options: DeleteW
   checkOptions(caller, options, ["limit", "desc", "insertTs"]);
   const limit = limitOf(options.limit, Infinity, caller);
   const query = new Query(store, terms, options.insertTs);
-  if (!query.terms.label && limit === Infinity) {
+  if (query.terms.groups.length === 0 && limit === Infinity) {
     throw new QueryError(`${caller} needs terms or a limit. To delete everything, use clearKeyspace()`);
   }
   return await deleteMatches(query, {}, options.desc ?? false, limit);

@@ -4,6 +4,7 @@ import { BATCH } from "./query.ts";
 import { SCRIPTS } from "./scripts.ts";
 import { type Meta, type Narrowed, type ReadFields, type Shape, shapeOf, type ShapeOptions } from "./shape.ts";
 import { GET_OPTIONS } from "./option_names.ts";
+import { rowByShortcut } from "./shortcuts.ts";
 import type { Store } from "./store.ts";
 
 /** The options of `get` and of the other reads of single items. */
@@ -69,9 +70,14 @@ export class Getter {
 }
 
 export async function get(store: Store, ids: unknown, given: unknown): Promise<unknown> {
-  const getter = new Getter(store, given);
-  if (Array.isArray(ids)) return await getter.get(ids.map((id) => store.target(id)));
-  return (await getter.get([store.target(ids as string)]))[0];
+  if (Array.isArray(ids)) return await new Getter(store, given).get(ids.map((id) => store.target(id)));
+  const target = store.target(ids as string);
+  if (given !== undefined || target[0] !== "#" || !store.isOpen("read")) {
+    return (await new Getter(store, given).get([target]))[0];
+  }
+  const row = await rowByShortcut(store, target.slice(1));
+  if (row) store.recorder?.got(store.site, [row]);
+  return row ? row.item : null;
 }
 
 export async function getByUniqueValue(store: Store, value: string | number, given: unknown): Promise<unknown> {

@@ -36,12 +36,11 @@ export async function keyspace(store: Store): Promise<[key: string, type: string
   const types = new Map<string, string>();
   // It shows what is there, so it does not store the definition first.
   const site = store.isOpen("read") ? await store.ready() : store.site;
-  let cursor = "0";
-  do {
+  await site.pass(async (cursor) => {
     const reply = (await site.call(SCRIPTS.inspect, ["keys", cursor]))!;
     for (const [key, type] of reply[2] as string[][]) types.set(key, type);
-    cursor = reply[1] as string;
-  } while (cursor !== "0");
+    return reply[1] as string;
+  });
   return [...types].sort(([a], [b]) => a < b ? -1 : 1);
 }
 

@@ -80,8 +80,8 @@ export function encodeItem(collection: string, data: unknown): EncodedItem {
   return item;
 }
 
-/** The item whose names and encoded values are `parts`, from `first` on. */
-export function decodeItem(collection: string, parts: readonly string[], first = 0): Item {
+/** The item whose names and encoded values are `parts`, from `first` on. A row starts with its id. */
+export function decodeItem(name: string, parts: readonly string[], first = 0): Item {
   const item: Item = {};
   for (let at = first; at + 1 < parts.length; at += 2) {
     // An item without fields is stored with a placeholder of this name.
@@ -90,7 +90,9 @@ export function decodeItem(collection: string, parts: readonly string[], first =
       setField(item, parts[at], decodeValue(parts[at + 1]));
     } catch (cause) {
       throw new RedisHelperError(
-        `${collection}:${parts[0]}: the field ${JSON.stringify(parts[at])} was changed outside this library and ` +
+        `${name}${first > 0 ? `:${parts[0]}` : ""}: the field ${
+          JSON.stringify(parts[at])
+        } was changed outside this library and ` +
           "cannot be read. Give it a new value with update()",
         { cause },
       );

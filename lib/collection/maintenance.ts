@@ -18,16 +18,14 @@ export interface WaitOptions {
 
 /** Goes through every key, and through each large one in steps of its own. */
 async function audit(site: Site, mode: "verify" | "repair", report: (problem: string[]) => void): Promise<void> {
-  const walk = async (...key: string[]): Promise<void> => {
-    let cursor = "0";
-    do {
+  const walk = (...key: string[]): Promise<void> =>
+    site.pass(async (cursor) => {
       const reply = await site.call(SCRIPTS[mode], [mode, cursor, ...key]);
-      if (!reply) return;
+      if (!reply) return "0";
       (reply[2] as string[][]).forEach(report);
       for (const large of reply[3] as string[]) await walk(large);
-      cursor = reply[1] as string;
-    } while (cursor !== "0");
-  };
+      return reply[1] as string;
+    });
   await walk();
 }
 

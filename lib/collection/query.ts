@@ -62,10 +62,9 @@ export class Query {
 
   /** The query as JSON, with `members` added. */
   encode(members: object): string {
-    const now = this.now === undefined ? "" : `"now":"${this.now}",`;
-    const fields = this.fields ? `"fields":${JSON.stringify(this.fields)},` : "";
-    const clock = this.insertTs ? "in" : "ts";
-    return `{"clock":"${clock}",${this.terms.json},${now}${fields}${JSON.stringify(members).slice(1)}`;
+    const { now, fields, insertTs, terms: { groups, values } } = this;
+    const clock = insertTs ? "in" : "ts";
+    return JSON.stringify({ clock, terms: groups, values, now: now?.toString(), fields, ...members });
   }
 
   keepNow(now: Reply): void {

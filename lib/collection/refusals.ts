@@ -1,8 +1,10 @@
 /** A script refuses by replying with a word and its details. This turns them into errors. */
 import {
   ConflictError,
+  ConnectionError,
   DefinitionError,
   LimitError,
+  OutcomeUnknownError,
   QueryError,
   RedisHelperError,
   UniqueError,
@@ -21,6 +23,13 @@ function unindexed(field: string, layout: Layout): string {
     ? `Options go after the terms, as in find("", { ${field} })`
     : "To search it, add it to indexFields";
   return `${JSON.stringify(brief(field))} is not indexed. ${listed}. ${advice}`;
+}
+
+/** A link's error speaks of one step. For work in many steps, this adds what the earlier ones `did`. */
+export function afterSteps(error: unknown, did: string): unknown {
+  if (!(error instanceof ConnectionError || error instanceof OutcomeUnknownError)) return error;
+  const Class = error.constructor as typeof RedisHelperError;
+  return new Class(`${did}, and the next step failed: ${error.message}`, { cause: error });
 }
 
 export function refusalError(baseKey: string, refusal: Reply[]): RedisHelperError {

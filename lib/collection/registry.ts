@@ -13,8 +13,9 @@ export function ignoreRefusal(error: unknown): undefined {
   throw error;
 }
 
+/** Safe to repeat, so it is sent as a read is: a lost reply must not put the call that opens a collection in doubt. */
 export async function register(link: Link, baseKey: string): Promise<void> {
-  await link.command(["ZADD", KEY, String(Date.now()), baseKey], { key: KEY, writes: true });
+  await link.command(["ZADD", KEY, String(Date.now()), baseKey], { key: KEY });
 }
 
 export async function unregister(link: Link, baseKey: string): Promise<void> {

@@ -18,6 +18,7 @@ export const SCRIPTS = {
   get: script("get", false),
   find: script("find", false),
   count: script("count", false),
+  sizes: script("sizes", false),
   random: script("random", false),
   inspect: script("inspect", false),
   record: script("record", true),
@@ -32,5 +33,7 @@ export const SCRIPTS = {
 } as const;
 
 /** Loaded with the connection. The rest are rare, and load on their first use. */
-export const PRELOADED: readonly Script[] = (["add", "update", "delete", "get", "find", "count", "inspect"] as const)
-  .map((name) => SCRIPTS[name]).concat(SCRIPTS.rights);
+export const PRELOADED: readonly Script[] =
+  (["add", "update", "delete", "get", "find", "count", "sizes", "inspect", "rights"] as const).map((name) =>
+    SCRIPTS[name]
+  );

@@ -3,7 +3,7 @@ import { adminFormatter } from "../time/formatter.ts";
 import { countBy } from "./count.ts";
 import { limitOf } from "./query.ts";
 import { flushRecorders } from "./recorder.ts";
-import { pairs } from "./registry.ts";
+import { ignoreRefusal, pairs } from "./registry.ts";
 import { SCRIPTS } from "./scripts.ts";
 import type { Store } from "./store.ts";
 
@@ -83,8 +83,11 @@ export async function topValues(store: Store, field: string, options?: LimitOpti
 export async function indexFieldInfo(store: Store, options?: LimitOptions): Promise<[string, number][]> {
   const limit = readLimit(`${store.baseKey}: indexFieldInfo`, options, 10);
   const info: [string, number][] = [];
-  for (const { field } of (await store.summary())?.layout.indexes ?? []) {
-    for (const [value, count] of await countBy(store, field, "", { limit })) info.push([`${field}:${value}`, count]);
+  for (const { field, building } of (await store.summary())?.layout.indexes ?? []) {
+    // A full or read-only server cannot finish an index, and still has the others to show.
+    const top = await countBy(store, field, "", { limit })
+      .catch((error) => building ? ignoreRefusal(error) : Promise.reject(error));
+    for (const [value, count] of top ?? []) info.push([`${field}:${value}`, count]);
   }
   return info;
 }

@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import { ConnectionError, DefinitionError, ValidationError } from "../errors.ts";
 import { type Connection, linkOf } from "../redis/connection.ts";
-import type { Reply, Script } from "../redis/link.ts";
+import type { Reply } from "../redis/link.ts";
 import { AddQueue } from "./add_queue.ts";
 import { build } from "./build.ts";
 import { finishClearing } from "./clear.ts";
@@ -11,7 +11,8 @@ import { Recorder } from "./recorder.ts";
 import { refusalError } from "./refusals.ts";
 import { existsInPython, ignoreRefusal, register } from "./registry.ts";
 import { Rules, type Schema } from "./rules.ts";
-import { SCRIPTS } from "./scripts.ts";
+import { type OwnScript, SCRIPTS } from "./scripts.ts";
+import { type KnownLayout, knownLayout } from "./shortcuts.ts";
 import { Site, type Summary, toSummary } from "./site.ts";
 import { encodeValue } from "./values.ts";
 
@@ -31,12 +32,16 @@ export class Store {
   /** The declared definition or, if none was declared, the stored one as of the last opening. */
   definition: Declaration;
   rules: Rules;
+  /** The stored layout as last seen, if shortcuts can be taken with it. */
+  known?: KnownLayout;
 
   #site?: Site;
   #access?: Access;
   #opening?: Promise<void>;
   #building?: Promise<Reply[] | undefined>;
   #epoch?: string;
+  /** Why the last opening could not store the declaration: the server is full or a replica, or the user only reads. */
+  #refusal?: ConnectionError;
 
   constructor(readonly baseKey: string, options: CollectionOptions) {
     this.declared = declare(baseKey, options);
@@ -86,25 +91,26 @@ export class Store {
 
   async #open(access: Access): Promise<void> {
     const site = this.site;
-    let stored = await site.summary();
+    let [, stored] = await Promise.all([site.checkRights(), site.summary()]);
     if (!stored && !this.#epoch && await existsInPython(site.link, this.baseKey)) {
       throw new DefinitionError(
         `${this.baseKey} was written by Python redis-helper. Copy it to this format with: rh migrate ${this.baseKey}`,
       );
     }
-    let declared = true;
+    this.#refusal = undefined;
     if (this.declared || (!stored && access === "write")) {
       try {
         stored = await this.#declare(site, stored);
       } catch (error) {
-        if (access === "write") throw error;
-        declared = ignoreRefusal(error) ?? false;
+        if (access === "write" || !(error instanceof ConnectionError)) throw error;
+        this.#refusal = error;
       }
     }
     if (!stored || site !== this.#site) return;
 
     const { layout } = stored;
     this.#epoch = layout.epoch;
+    this.known = knownLayout(stored.layoutText);
     this.#access = "read";
     if (!this.declared) {
       this.definition = declarationOf(layout, JSON.parse(stored.optionsText));
@@ -116,7 +122,7 @@ export class Store {
     const wanted = this.declared?.uniqueField;
     const agreed = !wanted ||
       [...layout.uniques.map(({ field }) => field), ...layout.formerUniques ?? []].includes(wanted);
-    if (agreed && declared) this.#access = "write";
+    if (agreed && !this.#refusal) this.#access = "write";
     if (!agreed && access === "write") {
       const current = uniqueFieldOf(layout);
       throw new DefinitionError(
@@ -146,7 +152,8 @@ export class Store {
 
   /** Finishes whatever is being built. Gives the refusal if an item ruled out a new unique field. */
   build(): Promise<Reply[] | undefined> {
-    return this.#building ??= build(this.site).finally(() => this.#building = undefined);
+    return this.#building ??= build(this.site, (text) => this.known = knownLayout(text))
+      .finally(() => this.#building = undefined);
   }
 
   /** The site, once the collection is open and the adds made so far are on their way. */
@@ -158,17 +165,19 @@ export class Store {
 
   /** What is stored of the collection, after the writes made so far. */
   async summary(): Promise<Summary | undefined> {
-    return toSummary(await this.call(SCRIPTS.inspect, ["summary"]));
+    const summary = toSummary(await this.call(SCRIPTS.inspect, ["summary"]));
+    this.known = knownLayout(summary?.layoutText);
+    return summary;
   }
 
   /** Calls a script, after the adds made before it. Gives nothing if a read finds no collection. */
-  async call(script: Script, args: readonly string[], access: Access = "read"): Promise<Reply[] | undefined> {
+  async call(script: OwnScript, args: readonly string[], access: Access = "read"): Promise<Reply[] | undefined> {
     const reply = await this.send(script, args, access);
     return reply[0] === "ok" ? reply : this.site.accept(reply);
   }
 
   /** As `call`, but leaves the refusals that concern the call itself to the caller. */
-  async send(script: Script, args: readonly string[], access: Access): Promise<Reply[]> {
+  async send(script: OwnScript, args: readonly string[], access: Access): Promise<Reply[]> {
     for (let attempt = 1;; attempt++) {
       if (!this.isOpen(access)) await this.open(access);
       this.adds.flush();
@@ -178,7 +187,15 @@ export class Store {
       const gone = code === "missing" || code === "clearing";
       // Another client may have cleared the collection and made it again without this one's indexes.
       const replaced = code === "unindexed" && JSON.parse(reply[2] as string).epoch !== this.#epoch;
-      if (code !== "building" && !replaced && !(gone && access === "write")) return reply;
+      // The query needs what is declared, and the server would not store that. It may by now.
+      const unstored = this.#refusal &&
+        (code === "unindexed"
+          ? this.declared?.indexFields?.includes(reply[1] as string)
+          : code === "no_insert_ts" && this.declared?.insertTs);
+      if (unstored && attempt > 1) {
+        throw new ConnectionError(`${this.baseKey}: the query needs a new index. ${this.#refusal!.message}`);
+      }
+      if (code !== "building" && !replaced && !unstored && !(gone && access === "write")) return reply;
       if (attempt > ATTEMPTS) throw refusalError(this.baseKey, reply);
       if (code === "building") await this.build();
       else this.close();

@@ -48,8 +48,9 @@ interface Group {
 }
 
 export interface ParsedTerms {
-  /** The members `terms` and `values` of a query, as JSON without the braces. */
-  json: string;
+  groups: { field: string; any?: string[]; none?: string[]; numbers?: string[]; texts?: string[] }[];
+  /** How many values the terms write out. */
+  values: number;
   /** The terms as the statistics name them; empty if there are none. */
   label: string;
 }
@@ -127,7 +128,7 @@ class Builder {
   finish(): ParsedTerms {
     const number = (limit: Limit<number>): string => `${limit.open ? "(" : ""}${limit.value}`;
     const text = (limit: Limit<string>): string => `${limit.open ? "(" : "["}${limit.value}`;
-    const terms = [...this.#groups.values()].map(({ field, any, none, numbers, texts }) => ({
+    const groups = [...this.#groups.values()].map(({ field, any, none, numbers, texts }) => ({
       field,
       any: any && [...any],
       none: none && [...none],
@@ -135,7 +136,8 @@ class Builder {
       texts: texts && [texts[0] ? text(texts[0]) : "-", texts[1] ? text(texts[1]) : "+"],
     }));
     return {
-      json: `"terms":${JSON.stringify(terms)},"values":${this.#values}`,
+      groups,
+      values: this.#values,
       label: (this.#labels.sort().join(", ") || [...this.#groups.keys()].join(", ")).slice(0, 200).toWellFormed(),
     };
   }

@@ -1,5 +1,5 @@
 import { setTimeout } from "node:timers/promises";
-import { ConflictError, NotFoundError, ValidationError } from "../errors.ts";
+import { ConflictError, ConnectionError, NotFoundError, ValidationError } from "../errors.ts";
 import { toNames } from "../input/split.ts";
 import { checkOptions } from "../options.ts";
 import type { Reply } from "../redis/link.ts";
@@ -58,9 +58,9 @@ function inTurn<Result>(store: Store, target: string, work: () => Promise<Result
   const queues = turns.get(store) ?? new Map<string, Promise<unknown>>();
   turns.set(store, queues);
   const result = (queues.get(target) ?? Promise.resolve()).then(work);
-  const settled: Promise<unknown> = result.catch(() => {}).then(() =>
-    queues.get(target) === settled && queues.delete(target)
-  );
+  // Those that wait share a ConnectionError, or each in turn would sit out the whole of an outage's timeout.
+  const settled = result.catch((error) => error instanceof ConnectionError && Promise.reject(error));
+  settled.catch(() => {}).then(() => queues.get(target) === settled && queues.delete(target));
   queues.set(target, settled);
   return result;
 }

@@ -1,17 +1,10 @@
 -- Puts an item in the timelines and indexes, and takes it out. `values` maps field names to encoded values.
 local guard = require("guard")
 local keys = require("keys")
+local rounded = require("rounded")
 local tokens = require("tokens")
 
 local indexes = {}
-
--- A value's count is listed to six binary digits, so that most writes to a common value leave the list alone.
--- It only ranks the values: their sets have the exact counts.
-function indexes.rounded(size)
-  if size < 64 then return size end
-  local _, digits = math.frexp(size)
-  return size - size % 2 ^ (digits - 6)
-end
 
 -- Returns a refusal if a key that `token` needs has the wrong type; else nil and how many items have the token.
 function indexes.check_token(layout, index, token)
@@ -46,8 +39,8 @@ end
 -- Brings the index's list of values in line with the items that have `token`, `change` more than before.
 function indexes.recount(index, token, change, size)
   size = size or redis.call("ZCARD", keys.index("ts", index, token))
-  local listed = indexes.rounded(size)
-  if change and listed == indexes.rounded(size - change) then return end
+  local listed = rounded(size)
+  if change and listed == rounded(size - change) then return end
   if size > 0 then
     if redis.call("ZADD", keys.values("counts", index), listed, token) == 1 then indexes.list(index, token) end
     return

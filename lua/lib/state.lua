@@ -33,12 +33,15 @@ end
 
 -- The next time of change. It always grows, even if the server's clock steps back. It is never a whole millisecond:
 -- those are left to the items that a caller dates, so that `tail` can tell the two apart.
+function state.after(clock, now)
+  clock = clock < now and now or clock + 1
+  return clock % 1000 == 0 and clock + 1 or clock
+end
+
 function state.tick(layout)
   layout.now = layout.now or state.server_time()
-  local clock = math.max(layout.now, layout.clock + 1)
-  if clock % 1000 == 0 then clock = clock + 1 end
-  layout.clock = clock
-  layout.stamp = state.digits(clock)
+  layout.clock = state.after(layout.clock, layout.now)
+  layout.stamp = state.digits(layout.clock)
   return layout.stamp
 end
 

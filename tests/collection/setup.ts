@@ -1,3 +1,4 @@
+import { pairs } from "../../lib/collection/registry.ts";
 import { Collection } from "../../mod.ts";
 import { redisTest } from "../support/redis.ts";
 
@@ -17,7 +18,8 @@ export function test(name, body) {
       const content = {};
       for (const key of await keys()) {
         const [command, ...args] = read[await call("TYPE", key)] ?? ["TYPE"];
-        content[key] = await call(command, key, ...args);
+        const reply = await call(command, key, ...args);
+        content[key] = command === "HGETALL" ? new Map(pairs(reply)) : reply;
       }
       return content;
     };
