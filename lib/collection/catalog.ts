@@ -42,12 +42,16 @@ export interface Entry {
   summary: Summary;
 }
 
-/** Leaves out any in a newer format, which would otherwise hide the rest. */
+/** A collection in a newer format, or one whose keys ACL denies, must not hide the rest. */
+function isUnreadable(error: Error): boolean {
+  return error instanceof DefinitionError || /NOPERM .* keys?\b/.test(error.message);
+}
+
 export async function listCollections(connection: Connection | undefined): Promise<Entry[]> {
   const link = linkOf(connection);
   const entries = await Promise.all(Array.from(await registered(link), async ([baseKey, declaredAt]) => {
     const summary = await new Site(link, baseKey).summary()
-      .catch((error) => error instanceof DefinitionError ? undefined : Promise.reject(error));
+      .catch((error) => isUnreadable(error) ? undefined : Promise.reject(error));
     return summary ? [{ baseKey, declaredAt, summary }] : [];
   }));
   return entries.flat();

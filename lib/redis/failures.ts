@@ -18,9 +18,9 @@ export class Setback extends Error {
 const PASSING = /^(NOSCRIPT|LOADING|BUSY|MASTERDOWN|CLUSTERDOWN|TRYAGAIN|MOVED|ASK) /;
 
 /** Redis 6.2 wraps an error raised inside a script; Redis 7 and Valkey keep its code in front. */
-const SCRIPT_WRAPPING = /^ERR Error running script \(call to \w+\): (?:@?user_script: ?\d+: )*-?/;
+const SCRIPT_WRAPPING = /^(?:ERR Error running script \(call to \w+\): )?(?:@?user_script: ?\d+: )*-?/;
 
-const RIGHTS = "Grant the user the rights listed in docs/connections.md";
+export const RIGHTS = "Grant the user the rights listed in docs/production.md";
 const REFUSALS: readonly (readonly [RegExp, string])[] = [
   [/^OOM /, "Delete items, or raise the server's maxmemory"],
   [/^READONLY /, "Write to the master instead"],
@@ -29,7 +29,7 @@ const REFUSALS: readonly (readonly [RegExp, string])[] = [
   [/^(NOAUTH|WRONGPASS) /, "Check the login in the URL: redis://user:password@host"],
   [/^DENIED /, "Set a password on the server"],
   [/^NOPERM /, RIGHTS],
-  [/^(ERR )?(The user executing the script|ACL failure in script)/, RIGHTS],
+  [/^(ERR )*(The user executing the script|ACL failure in script)/, RIGHTS],
   [/^ERR max number of clients/, "Close other connections, or raise the server's maxclients"],
   [/^ERR SELECT is not allowed in cluster mode/, "A Cluster has only database 0: take the number out of the URL"],
   [/^ERR DB index is out of range/, "Use a lower database number in the URL"],

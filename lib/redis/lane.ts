@@ -35,10 +35,13 @@ const LONGEST_PAUSE_MS = 200;
  * lets those in flight come back, finds the server again, and sends the first call alone before the rest follow.
  */
 export class Lane {
+  /** How often it has gone on with another session. */
+  moves = 0;
   readonly #slot: number;
   readonly #router: Router;
   readonly #onSettled: (call: Call) => void;
   #session?: Session;
+  #lastSession?: Session;
   #first?: Call;
   #last?: Call;
   /** Calls that came back and are to be sent again, oldest first. */
@@ -172,6 +175,8 @@ export class Lane {
         else while (this.#first) this.#fail(this.#take(), error as Error);
       }
     }
+    if (this.#session && this.#session !== (this.#lastSession ?? this.#session)) this.moves++;
+    this.#lastSession = this.#session ?? this.#lastSession;
     if (!this.#first) this.#trouble = undefined;
     this.#recovering = false;
     this.#pump();

@@ -27,6 +27,8 @@ export interface Link {
    * of a collection.
    */
   run(script: Script, key: string, args: readonly string[]): Promise<Reply>;
+  /** How often the answers for `key` have come over a new connection, on which an earlier cursor may mean nothing. */
+  moves(key: string): number;
   /** One plain command. `key` routes it in a Cluster. */
   command(args: readonly string[], options?: { key?: string; writes?: boolean }): Promise<Reply>;
   /** A read whose bulk strings are Latin-1 (one character a byte), in its arguments and in its reply. */

@@ -47,6 +47,10 @@ export class RoutedLink implements Link {
     return this.#submit(slotOf(key), ["EVALSHA", "", "1", key, ...args], script.source, script.writes, false);
   }
 
+  moves(key: string): number {
+    return this.#lanes.get(slotOf(key))?.moves ?? 0;
+  }
+
   command(args: readonly string[], { key, writes = false }: { key?: string; writes?: boolean } = {}): Promise<Reply> {
     return this.#command(args, key, writes, false);
   }

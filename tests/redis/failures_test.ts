@@ -10,6 +10,7 @@ Deno.test("a refusal inside a script is recognised in the words of each server",
       `${IN_6_2}-OOM command not allowed when used memory > 'maxmemory'.`,
       `${IN_6_2}-READONLY You can't write against a read only replica.`,
       `${IN_6_2}The user executing the script can't run this command or subcommand`,
+      "@user_script: 1: The user executing the script can't run this command or subcommand",
       "OOM command not allowed when used memory > 'maxmemory'. script: 0a1b, on @user_script:1.",
       "ERR ACL failure in script: User app has no permissions to run the 'hset' command script: 0a1b, on @user_script:1.",
     ]
