@@ -1,0 +1,74 @@
+/** Stands in for a run on Redis 6.2, by what a later server's `COMMAND DOCS` say of each command's age. */
+import { readdirSync } from "node:fs";
+import { createClient } from "redis";
+import { connect, zshow } from "../../mod.ts";
+import { files } from "../../lib/collection/lua.gen.ts";
+import { pairs } from "../../lib/collection/registry.ts";
+import { assert } from "../support/assert.ts";
+import { startRedis, until } from "../support/redis.ts";
+import { tour } from "./workload.ts";
+
+/** Commands that are used where the server has them. The second test runs without them. */
+const OPTIONAL = [];
+
+const record = (flat = []) => Object.fromEntries(pairs(flat));
+const isNewer = ({ since }) => since !== undefined && parseFloat(since) > 6.2;
+const allArguments = (doc) => (doc.arguments ?? []).map(record).flatMap((arg) => [arg, ...allArguments(arg)]);
+
+async function commandDocs(server) {
+  return new Map(pairs(await server.call("COMMAND", "DOCS")).map(([name, doc]) => [name.toUpperCase(), record(doc)]));
+}
+
+/** The parts of a call that came after 6.2: the command, its subcommand or its options. */
+function newerParts(docs, [name, ...args]) {
+  const command = docs.get(name);
+  const subcommand = record(command.subcommands)[`${name}|${args[0]}`.toLowerCase()];
+  const doc = subcommand ? record(subcommand) : command;
+  if (isNewer(doc)) return [subcommand ? `${name} ${args[0]}` : name];
+  const options = allArguments(doc).filter(isNewer).flatMap((arg) => [arg, ...allArguments(arg)]);
+  return options.filter(({ token }) => args.includes(token)).map(({ token }) => `${name} ${token}`);
+}
+
+const words = (text) => [...text.matchAll(/"([A-Za-z-]+)"/g)].map(([, word]) => word);
+
+Deno.test("every command and option in use is in Redis 6.2", async () => {
+  await using server = await startRedis();
+  const docs = await commandDocs(server);
+  assert.deepEqual(newerParts(docs, ["EXPIRE", "k", "1", "NX"]), ["EXPIRE NX"]);
+
+  const lines = new Set();
+  const monitor = await createClient({ url: server.url, RESP: 2 }).connect();
+  await monitor.monitor((line) => lines.add(words(line.slice(0, 400)).join(" ")));
+  {
+    await using connection = await connect(`${server.url}/1`);
+    await tour(connection);
+    await zshow("any", { connection });
+  }
+  await server.call("ECHO", "end");
+  await until("all is recorded", () => lines.has("ECHO end"));
+  monitor.destroy();
+  const sent = [...lines].map((line) => line.split(" "));
+
+  // What only a fault, a Cluster or the local server needs is found in the source.
+  const lib = new URL("../../lib/", import.meta.url);
+  const written = readdirSync(lib, { recursive: true }).filter((path) => /^(redis|collection)\W\w+\.ts$/.test(path))
+    .flatMap((path) => Deno.readTextFileSync(new URL(path, lib)).match(/\["[A-Z]+".*?\]/g) ?? []).map(words)
+    .filter(([name]) => docs.has(name));
+  const named = (source) => words(source).filter((word) => docs.has(word));
+  const inScripts = new Set(Object.values(files).flatMap(named));
+  assert.deepEqual([...inScripts].filter((name) => !sent.some(([command]) => command === name)), [], "not recorded");
+
+  const newer = new Set([...sent, ...written].flatMap((call) => newerParts(docs, call)));
+  assert.deepEqual([...newer], OPTIONAL);
+  assert.deepEqual(inScripts.difference(new Set(OPTIONAL)), new Set(named(files["rights.lua"])), "checked against ACL");
+});
+
+Deno.test("every method gives the same on a server without the commands that came after 6.2", async () => {
+  await using server = await startRedis();
+  const newer = [...await commandDocs(server)].filter(([, doc]) => isNewer(doc)).map(([name]) => name);
+  await using old = await startRedis({ args: newer.flatMap((name) => ["--rename-command", name, ""]) });
+  await assert.rejects(old.call("ZINTERCARD", 1, "k"), /unknown command/);
+  await using one = await connect(server.url);
+  await using two = await connect(old.url);
+  assert.deepEqual(await tour(two), await tour(one));
+});
