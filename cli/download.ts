@@ -1,7 +1,7 @@
 /** Writes programs that are built into `rh` to a folder, with what they need to run there. */
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
-import manifest from "../deno.json" with { type: "json" };
+import { manifest } from "./manifest.ts";
 import { ValidationError } from "../lib/errors.ts";
 import { printable } from "../lib/prompts/printable.ts";
 import { files } from "./examples.gen.ts";

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import manifest from "../deno.json" with { type: "json" };
+import { manifest } from "./manifest.ts";
 import { PromptCancelledError } from "../lib/errors.ts";
 import { nearest } from "../lib/options.ts";
 import { inCommandTerms } from "./advice.ts";

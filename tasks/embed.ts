@@ -11,6 +11,7 @@ const MODULES: Record<string, string> = {
   "lib/collection/lua.gen.ts": "lua",
   "lib/settings/defaults.gen.ts": "settings.ini",
   "cli/examples.gen.ts": "examples",
+  "cli/manifest.gen.ts": "deno.json",
   "cli/web/assets.gen.ts": "cli/web/assets",
 };
 
