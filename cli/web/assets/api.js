@@ -18,7 +18,8 @@ export async function ask(name, params, work) {
     response = await fetch(`api/${name}${queryString(params)}`, { signal });
     body = await response.json();
   } catch {
-    throw new ApiError({ kind: "offline" });
+    const refused = response?.status >= 400 && response.status < 500;
+    throw new ApiError(refused ? { kind: "address", message: `HTTP status ${response.status}` } : { kind: "offline" });
   }
   signal.throwIfAborted();
   if (!response.ok) throw new ApiError(body);

@@ -4,7 +4,7 @@ import { showChart, showTermsHelp } from "./chart.js";
 import { showControls } from "./controls.js";
 import { byId } from "./dom.js";
 import { Feed } from "./feed.js";
-import { duration, HOUR, MINUTE, SECOND, ZONE } from "./format.js";
+import { HOUR, MINUTE, SECOND, ZONE } from "./format.js";
 import { showCollections, showProblem, showStatus } from "./frame.js";
 import { showItem, showSheet } from "./item.js";
 import { isHeld, showItems } from "./items.js";
@@ -59,7 +59,7 @@ function questions({ c, q, range, from, to, page, asof, item }) {
  */
 function stampOf({ range, from }) {
   const patience = range === "all" || from ? 5 * MINUTE : 5 * SECOND;
-  return `${listing?.updated} ${listing?.size} ${Math.floor(Date.now() / patience)}`;
+  return `${listing?.updated} ${listing?.size} ${listing?.indexFields} ${Math.floor(Date.now() / patience)}`;
 }
 
 function showHealth(view) {
@@ -69,7 +69,7 @@ function showHealth(view) {
   showProblem(problem, view.c);
   const refusal = errors.find(({ kind }) => kind === "terms");
   if (listing) showControls(view, listing, refusal);
-  if (listing && refusal) showTermsHelp(listing);
+  if (listing && chart.error?.kind === "terms") showTermsHelp(listing);
   byId("results").hidden = problem?.kind === "address";
   showSheet(listing ? view.item : null, item.error);
   for (const [id, feed] of Object.entries(feeds)) {
@@ -77,11 +77,13 @@ function showHealth(view) {
     byId(id).classList.toggle("stale", Boolean(list.error || (!refusal && (feed.outdated || feed.error))));
   }
 
-  const [slowest, rest] = chart.rest >= NOTICEABLE ? ["chart", chart.rest] : ["top values", tops.rest];
+  const slow = Object.entries({ "chart": chart, "top values": tops, "items": items })
+    .filter(([, { rest }]) => rest >= NOTICEABLE)
+    .map(([name, { rest }]) => `${name} every ${Math.round(rest / SECOND)} s`);
   if (problem?.lasting === false) showStatus("down", "Disconnected");
   else if (paused) showStatus("paused", "Paused");
   else if (list.waited > NOTICEABLE) showStatus("waiting", "Waiting for Redis");
-  else if (listings) showStatus("live", rest < NOTICEABLE ? "Live" : `Live · ${slowest} every ${duration(rest)}`);
+  else if (listings) showStatus("live", ["Live", ...slow].join(" · "));
 }
 
 /** Gives every feed its question, and lets those that are due ask again. */

@@ -19,8 +19,10 @@ export function duration(ms) {
   return counted(Math.floor(ms / size), unit);
 }
 
+/** How long ago an instant was or, if that would mean little, its date. */
 export function ago(ms) {
   const age = Date.now() - ms;
+  if (age > 14 * DAY || age < -HOUR) return dateAndTime(ms)[0];
   return age < 5 * SECOND ? "just now" : `${duration(age)} ago`;
 }
 
