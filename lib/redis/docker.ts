@@ -43,10 +43,21 @@ async function docker(args: string[], show: boolean, password?: string): Promise
   throw new ConnectionError(hide(`docker ${args[0]} failed: ${signal.aborted ? "it did not finish in time" : err}`));
 }
 
+/** Hosts set CONTAINER_NAME for their own ends, and that container must never be stopped or removed. */
+function namedByEnvironment(): boolean {
+  return productSetting("container_name")?.source === "environment";
+}
+
 async function inspect(show: boolean): Promise<{ running: boolean; port?: number } | undefined> {
   const format = `{{.State.Running}} {{index .Config.Labels "${LABEL}"}}`;
   const args = ["container", "inspect", "--format", format, word("container_name")];
   const state = /^(true|false) ?(\d+)?/.exec(await docker(args, show).catch(() => ""));
+  if (state && !state[2] && namedByEnvironment()) {
+    throw new ConnectionError(
+      `The environment names the container ${word("container_name")}, which redis-helper did not make. ` +
+        "Unset CONTAINER_NAME, or set container_name in settings.ini",
+    );
+  }
   return state ? { running: state[1] === "true", port: state[2] ? Number(state[2]) : undefined } : undefined;
 }
 
@@ -131,5 +142,9 @@ export async function startDocker(options: DockerOptions & { force?: boolean } =
  */
 export async function stopDocker(options: DockerOptions = {}): Promise<boolean> {
   checkOptions("stopDocker", options, ["exception", "show"]);
-  return await succeeds(() => docker(["stop", word("container_name")], options.show ?? false), options);
+  const { show = false } = options;
+  return await succeeds(async () => {
+    if (namedByEnvironment()) await inspect(show);
+    await docker(["stop", word("container_name")], show);
+  }, options);
 }

@@ -95,6 +95,7 @@ export class Router {
 
   #advice(error: unknown): string {
     const { name, message, code } = error as Setback;
+    if (code === "EPERM" || message.includes("getaddrinfo EPERM")) return "Grant Deno --allow-net for that host";
     if (name === "NotCapable" || /Requires \w+ access/.test(message)) return "Grant Deno that permission";
     if (this.target.tls && code !== "ECONNREFUSED") {
       return "Check that the server speaks TLS; a private CA goes in the URL as ?ca=/path/to/ca.pem";

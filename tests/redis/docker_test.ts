@@ -70,3 +70,16 @@ Deno.test("a Docker without an engine is reported in its own words", async () =>
   assert.equal(printed[0], false);
   assert.match(printed[1], /Cannot connect to the Docker daemon.*Install Redis/);
 });
+
+Deno.test("a container that the host's CONTAINER_NAME happens to name is never stopped or removed", async () => {
+  await using machine = scratchMachine({ redis: false });
+  machine.standIn("docker", "echo true");
+  const { printed } = await machine.run(
+    `print([await rh.stopDocker(), await rh.startDocker({ force: true })]);
+    print(await rh.stopDocker({ exception: true }).catch((error) => error.message));`,
+    { CONTAINER_NAME: "payroll" },
+  );
+  assert.deepEqual(printed[0], [false, false]);
+  assert.match(printed[1], /payroll.*Unset CONTAINER_NAME/);
+  assert.deepEqual(machine.calls().map(([, , verb]) => verb), ["inspect", "inspect", "inspect"]);
+});
