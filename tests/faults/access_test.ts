@@ -3,6 +3,7 @@ import { Collection, connect } from "../../mod.ts";
 import { SCRIPTS } from "../../lib/collection/scripts.ts";
 import { linkOf } from "../../lib/redis/connection.ts";
 import { assert } from "../support/assert.ts";
+import { startCluster } from "../support/cluster.ts";
 import { scratchMachine } from "../support/machine.ts";
 import { startRedis } from "../support/redis.ts";
 import { startTlsRedis } from "../support/tls.ts";
@@ -31,6 +32,12 @@ Deno.test("the documented ACL rule allows every method, and nothing in another n
   await assert.rejects(new Collection("other", "c", { connection }).add({ a: 1 }), refused(/NOPERM/));
   await Promise.all([new Collection("other", "c", { connection: admin }).add({}), open(connection).add({ u: 1 })]);
   assert.deepEqual((await Collection.initStats({ connection })).sizes, { "t:c": 1 });
+});
+
+Deno.test("with cluster|slots, the rule is enough on a Cluster", async () => {
+  await using cluster = await startCluster({ nodeTimeout: 15_000 });
+  for (const node of cluster.nodes) await node.call("ACL", "SETUSER", "app", ...RULE, "+cluster|slots");
+  await assertWorks(`redis://app:password@127.0.0.1:${cluster.nodes[0].port}`);
 });
 
 Deno.test("a user who lacks any one command of the scripts is refused before the first write", async () => {
