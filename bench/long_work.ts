@@ -42,7 +42,11 @@ export async function worstQueries(field: Field): Promise<string[][]> {
     await observe(field, "`find`, a comparison over 10,000 values", () => expect(length(worst.find("n:>=0")), 20)),
     await observe(field, "`find`, a comparison over 2,000 values", () => expect(length(worst.find("n:<2000")), 20)),
     await observe(field, "`count`, 10,000 values", () => expect(worst.count("n:>=0"), size)),
-    await observe(field, "`count`, 10,000 values and a half", () => expect(worst.count("n:>=2, a:0"), size / 2 - size / 10_000)),
+    await observe(
+      field,
+      "`count`, 10,000 values and a half",
+      () => expect(worst.count("n:>=2, a:0"), size / 2 - size / 10_000),
+    ),
     await observe(field, "`countBy` within a half", () => expect(length(worst.countBy("c", "a:0")), 3)),
     await observe(field, "`histogram`, 10,000 values", () => worst.histogram("n:>=0", { since: "1:hour" })),
   ];

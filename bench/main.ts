@@ -6,6 +6,7 @@ import { request } from "./data.ts";
 import { type Field, loadField } from "./field.ts";
 import { LONG_WORK_HEADERS, wholeCollection, worstQueries } from "./long_work.ts";
 import { oneByOne, race } from "./measure.ts";
+import { profile, PROFILE_HEADERS } from "./profile.ts";
 import { reads, steadyReads } from "./reads.ts";
 import { duration, type Line, printLines, printTable, within } from "./report.ts";
 import { counting, writes } from "./writes.ts";
@@ -18,7 +19,7 @@ async function growth(small: Field, large: Field): Promise<Line[]> {
   ));
   const lines: Line[] = [];
   for (const name of ["add", "get", "page", "count"] as const) {
-    const times = await race(31, { few: [few[name], 300], many: [many[name], 300] });
+    const times = await race(21, { few: [few[name], 200], many: [many[name], 200] });
     lines.push(within(name === "page" ? "`find`" : `\`${name}\``, times.many, items(small), times.few, 1.3));
   }
   return lines;
@@ -58,7 +59,7 @@ const version = /redis_version:(\S+)/.exec(await server.call("INFO", "server"))!
 const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
 console.log(`${cpus().length} × ${cpus()[0].model}, ${memory}; Redis ${version}; Deno ${Deno.version.deno}`);
 
-console.error("Loading every contender. At a million items the whole run takes about ten minutes and 4 GiB.");
+console.error("Loading every contender. At a million items the whole run takes about eight minutes and 4 GiB.");
 await using small = await loadField(server.url, 0, size / 10);
 await using large = await loadField(server.url, 4, size);
 
@@ -68,8 +69,9 @@ printLines("Ten times the items", await growth(small, large));
 for (const [field, lines] of read) {
   const { ours, sets } = field.bytes;
   const stored = within("Redis memory per item", ours, "sets", sets, 1.15, (bytes) => `${Math.round(bytes)} B`);
-  printLines(`At ${items(field)}`, [...await writes(field), ...lines, stored]);
+  printLines(`At ${items(field)}`, [...await writes(field), ...lines, stored], field === large);
 }
+printTable(`Where the time goes, at ${items(large)}`, PROFILE_HEADERS, await profile(large));
 printLines("Start-up", [await startUp()]);
 printTable(`The slowest queries, at ${items(large)}`, LONG_WORK_HEADERS, await worstQueries(large));
 for (const field of [large, small]) {

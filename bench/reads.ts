@@ -57,6 +57,8 @@ export async function reads(field: Field): Promise<Line[]> {
     countTwo: [oneByOne(() => ours.count(two, WINDOWS)), 100],
     setCountTwo: [oneByOne(() => sets.count(TWO, starts())), 3],
     countAll: [oneByOne(() => ours.count(twoCommon)), 3],
+    pageCommon: [oneByOne(() => ours.find(twoCommon)), 300],
+    setPageCommon: [oneByOne(() => sets.find(TWO_COMMON)), 1],
     setCountAll: [oneByOne(() => sets.count(TWO_COMMON, [0])), 1],
   });
   const onePage = "`find`, 20 items, one common term";
@@ -64,7 +66,8 @@ export async function reads(field: Field): Promise<Line[]> {
     faster("`get`", quick.get, "`HGETALL`", quick.hgetall, 0.7),
     within(onePage, quick.page, "`PING`", quick.ping, 6),
     faster(onePage, quick.page, "sets", slow.setPage, 1000),
-    faster("`find`, 20 items, two fields", slow.pageTwo, "sets", slow.setPageTwo, 100),
+    faster("`find`, 20 items, two common fields", slow.pageCommon, "sets", slow.setPageCommon, 100),
+    faster("`find`, 20 items, a rare and a common field", slow.pageTwo, "sets", slow.setPageTwo, 100),
     within("`count`, one term, three windows", quick.count, "`PING`", quick.ping, 2),
     faster("`count`, two fields, three windows", slow.countTwo, "sets", slow.setCountTwo, 20),
     faster("`count`, two common fields, all time", slow.countAll, "sets", slow.setCountAll, 5),

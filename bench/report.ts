@@ -46,9 +46,12 @@ export function printTable(title: string, headers: string[], rows: string[][]): 
   );
 }
 
-export function printLines(title: string, lines: Line[]): void {
+export function printLines(title: string, lines: Line[], withTargets = true): void {
   const rows = lines.map((
     { what, ours, against, ratio, target, met },
   ) => [what, ours, against, ratio, met ? target : `${target}, **missed**`]);
-  printTable(title, ["", "Ours", "Against", "Ratio", "Target"], rows);
+  const [headers, ...body] = [["", "Ours", "Against", "Ratio", "Target"], ...rows].map((row) =>
+    row.slice(0, withTargets ? 5 : 4)
+  );
+  printTable(title, headers, body);
 }

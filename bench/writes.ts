@@ -9,6 +9,15 @@ export function counting(act: (n: number) => Promise<unknown>): () => Promise<un
   return () => act(++n);
 }
 
+/** A prime step visits each loaded item at most once, out of order. */
+export function spreadOver(size: number, n: number): number {
+  return 1 + n * 7919 % size;
+}
+
+export function change(n: number): Partial<Request> {
+  return { status: 400 + n % 4, ms: n + 0.25 };
+}
+
 async function checkAnswers({ ours, sets, nohm }: Field): Promise<void> {
   const [added, changes] = [request(0), { status: 418, ms: 1.5 }];
   const [ourId, setsId, nohmId] = [await ours.add(added), await sets.add(added), await nohm.add(added)];
@@ -27,21 +36,20 @@ export async function writes(field: Field): Promise<Line[]> {
   await checkAnswers(field);
   const { ours, sets, nohm, wire, size } = field;
   const [add, handAdd, nohmAdd] = [ours, sets, nohm].map((contender) => counting((n) => contender.add(request(n))));
-  const single = await race(31, {
-    add: [oneByOne(add), 500],
-    hset: [oneByOne(counting((n) => wire.hSet(`log:request:${n}`, flat(request(n))))), 500],
+  // Few enough that no contender passes 2^20 items, where Redis doubles its tables and slows down until it is done.
+  const single = await race(21, {
+    add: [oneByOne(add), 300],
+    hset: [oneByOne(counting((n) => wire.hSet(`log:request:${n}`, flat(request(n))))), 300],
     nohm: [oneByOne(nohmAdd), 200],
   });
-  const many = await race(9, {
-    add: [inFlight(64, add), 3200],
-    hand: [inFlight(64, handAdd), 3200],
-    nohm: [inFlight(64, nohmAdd), 1600],
-    addMany: [(calls) => ours.addMany(requests(1, calls)), 5000],
+  const many = await race(7, {
+    add: [inFlight(64, add), 1280],
+    hand: [inFlight(64, handAdd), 1280],
+    nohm: [inFlight(64, nohmAdd), 1280],
+    addMany: [(calls) => ours.addMany(requests(1, calls)), 2500],
   });
 
-  // A prime step visits each loaded item at most once, out of order.
-  const spread = (n: number): number => 1 + n * 7919 % size;
-  const change = (n: number): Partial<Request> => ({ status: 400 + n % 4, ms: n + 0.25 });
+  const spread = (n: number): number => spreadOver(size, n);
   const changed = await race(15, {
     update: [oneByOne(counting((n) => ours.update(`log:request:${spread(n)}`, change(n)))), 200],
     nohmUpdate: [oneByOne(counting((n) => nohm.update(String(spread(n)), change(n)))), 200],

@@ -10,8 +10,10 @@ local terms = require("terms")
 local tokens = require("tokens")
 local window = require("window")
 
--- How many entries one script examines. A count within it is a snapshot.
-local BUDGET = 100000
+-- How many entries one script walks. A count within it is a snapshot.
+local BUDGET = 60000
+-- What reading an item's field, or finding a set's part of the range, costs in entries.
+local LOOKUP = 3
 -- Below this many entries, looking for a shorter walk costs more than it saves.
 local SHORT = 256
 
@@ -43,12 +45,12 @@ local function from_sizes(win, these)
   if #these > 1 or group and (not group.index or by and group ~= by) then return nil end
   if by then
     group = by
-    if not by.with then terms.list_all(by, math.min(window.everything(win).size, BUDGET / 10)) end
+    if not by.with then terms.list_all(by, math.min(window.everything(win).size, 10000)) end
     if not by.with then return nil end
   end
   if not group then return { [""] = window.everything(win).size } end
   local source = window.source(win, group.index, group.with or group.without)
-  spent = spent + #(group.with or group.without)
+  spent = spent + LOOKUP * #(group.with or group.without)
   if not by then return { [""] = group.with and source.size or window.everything(win).size - source.size } end
   local totals = {}
   for _, set in ipairs(source) do totals[set.token] = set.size end
@@ -98,12 +100,12 @@ local function count(win)
   if not totals then
     local source, rest, sign
     source, rest, totals, sign = shortest_walk(win)
-    local cost = source.size * (by and 2 or 1)
-    if spent > 0 and spent + cost > BUDGET and win.can_wait then return nil end
+    local cost = source.size * ((by or plan.reads_items(rest)) and LOOKUP or 1)
+    if spent + cost > BUDGET and win.can_wait then return nil end
+    for _, group in ipairs(groups) do spent = spent + LOOKUP * #(group.with or {}) end
     local split = cost > BUDGET and halves(win)
     if split then return split end
     spent = spent + cost
-    for _, group in ipairs(groups) do spent = spent + #(group.with or {}) end
     each_chunk(win, source, function(members)
       members = plan.filter(win, rest, members)
       if not by then return gather(totals, "", sign * #members) end

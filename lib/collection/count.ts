@@ -90,13 +90,21 @@ export async function countRanges(query: Query, ranges: readonly WireRange[]): P
   return counts;
 }
 
+/** As `countRanges`. Windows that all reach from some time ago to now lie inside each other, and are walked only once. */
+async function countWindows(query: Query, ranges: readonly WireRange[]): Promise<number[]> {
+  if (!ranges.every(([min, max]) => typeof min === "number" && max === "+inf")) return await countRanges(query, ranges);
+  const ages = [...new Set(ranges.map(([ago]) => ago as number))].sort((a, b) => a - b);
+  const slices = await countRanges(query, ages.map((ago, i) => [ago, i === 0 ? "+inf" : ages[i - 1] + 1]));
+  return ranges.map(([ago]) => slices.slice(0, ages.indexOf(ago as number) + 1).reduce((sum, count) => sum + count));
+}
+
 /** `find` with `count: true` comes here too, so its other options are allowed and have no effect. */
 export async function count(store: Store, terms: unknown, options: CountOptions = {}): Promise<unknown> {
   checkOptions(`${store.baseKey}: count`, options, FIND_OPTIONS);
   const query = new Query(store, terms, options.insertTs);
   const { ranges, names } = timeRanges(options);
   const wired = ranges.map(toWire);
-  const counts = await countByShortcut(query, wired) ?? await countRanges(query, wired);
+  const counts = await countByShortcut(query, wired) ?? await countWindows(query, wired);
   store.recorder?.found(store.site, query.terms.label, counts[0] ?? 0);
   return keyedByRange(counts, names);
 }

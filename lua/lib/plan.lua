@@ -33,17 +33,26 @@ function plan.choose(win, groups, members)
   return best or window.everything(win), plan.others(groups, chosen)
 end
 
-local function probe(win, group, members)
-  local sets = group.source
-  local inside = sets and #sets <= PROBES
-  if not inside and group.without and #group.without <= PROBES then
-    sets = {}
-    for i, token in ipairs(group.without) do sets[i] = { key = keys.index(win.clock, group.index, token) } end
-  elseif not inside then
-    sets = nil
+-- How a group is checked: by whether an item is "inside" its sets or "outside" those it refuses; else nil, by reading.
+local function method(group)
+  if group.source and #group.source <= PROBES then return "inside" end
+  return group.without and #group.without <= PROBES and "outside" or nil
+end
+
+function plan.reads_items(groups)
+  for _, group in ipairs(groups) do
+    if not method(group) then return true end
   end
-  local kept = {}
-  if sets then
+end
+
+local function probe(win, group, members)
+  local way, kept = method(group), {}
+  if way then
+    local inside = way == "inside"
+    local sets = inside and group.source or {}
+    for i, token in ipairs(inside and {} or group.without) do
+      sets[i] = { key = keys.index(win.clock, group.index, token) }
+    end
     local found = sets[1] and redis.call("ZMSCORE", sets[1].key, unpack(members)) or {}
     for at = 2, #sets do
       for i, score in ipairs(redis.call("ZMSCORE", sets[at].key, unpack(members))) do found[i] = found[i] or score end

@@ -18,18 +18,32 @@ test("countBy gives typed values, largest first", async ({ make }) => {
   await assert.rejects(c.countBy("status", "", { since: "1h, 2h" }), error("QueryError", /one time range/));
 });
 
+test("windows on several fields are each counted whole, in the order given", async ({ make }) => {
+  const c = make({ indexFields: "a, b" });
+  await c.addMany(range(20).map((n) => ({ a: 1, b: n % 2, n })), {
+    ts: ({ n }) => new Date(Date.now() - (n + 0.5) * HOUR),
+  });
+  assert.deepEqual(Object.entries(await c.count("a:1, b:0", { since: "6h, 1d, 1m, 2h, 24h" })), [
+    ["6h", 3],
+    ["1d", 10],
+    ["1m", 0],
+    ["2h", 1],
+    ["24h", 10],
+  ]);
+});
+
 test("a count too large for one script is split by time and still exact", async ({ make }) => {
   const c = make({ indexFields: "a, b" });
   // Most items share the last time, which no split can divide.
-  await c.addMany(range(105_000).map((n) => ({ a: n % 2, b: n % 3, n })), {
+  await c.addMany(range(42_000).map((n) => ({ a: n % 2, b: n % 3, n })), {
     ts: ({ n }) => new Date(Math.min(n, 900)),
   });
-  assert.deepEqual(await c.countBy("b", "a:0"), [[0, 17_500], [1, 17_500], [2, 17_500]]);
+  assert.deepEqual(await c.countBy("b", "a:0"), [[0, 7000], [1, 7000], [2, 7000]]);
   assert.deepEqual(await c.count("a:0, b:0", { endTs: "1971, 1972, 1973, 1974" }), {
-    "end_ts=1971": 17_500,
-    "end_ts=1972": 17_500,
-    "end_ts=1973": 17_500,
-    "end_ts=1974": 17_500,
+    "end_ts=1971": 7000,
+    "end_ts=1972": 7000,
+    "end_ts=1973": 7000,
+    "end_ts=1974": 7000,
   });
 });
 
