@@ -3,7 +3,7 @@
 -- ARGV   "each", "stop" (at the first refusal) or "one"; then for every item: its score ("" for now), the number of
 --        arguments that follow, and its names and values. After "one" item comes a shortcut (see shortcuts.ts): the
 --        layout that the caller knows, the key of the unique values and the item's own ("" for none), and the sorted
---        sets that it joins.
+--        sets that it joins. Many small items come as one argument instead: all of the above as a JSON array.
 -- Reply  "ok", then an id or a refusal for every item that was tried, then the layout if the caller's is out of date.
 local keys = require("keys")
 local rounded = require("rounded")
@@ -43,15 +43,16 @@ local layout, refusal = state.read()
 refusal = refusal or indexes.check_shared(layout)
 if refusal then return refusal end
 
-local reply, at = { "ok" }, 2
-while ARGV[at] and at ~= shortcut do
-  local last = at + 1 + ARGV[at + 1]
-  local result = insert.stage(layout, at + 2, last, ARGV[at])
+local args = ARGV[2] and ARGV or cjson.decode(ARGV[1])
+local reply, at, stops = { "ok" }, 2, args[1] == "stop"
+while args[at] and at ~= shortcut do
+  local last = at + 1 + args[at + 1]
+  local result = insert.stage(layout, args, at + 2, last, args[at])
   reply[#reply + 1] = result
-  if ARGV[1] == "stop" and type(result) == "table" then break end
+  if stops and type(result) == "table" then break end
   at = last + 1
 end
-insert.commit(layout)
+insert.commit(layout, args)
 if layout.maxItems or layout.maxAge then
   local retention = require("retention")
   retention(layout, #reply - 1)

@@ -36,9 +36,9 @@ end
 
 local function add_instead()
   local insert = require("insert")
-  local id = insert.stage(layout, 2, #ARGV, options.upsert)
+  local id = insert.stage(layout, ARGV, 2, #ARGV, options.upsert)
   if type(id) == "table" then return id end
-  insert.commit(layout)
+  insert.commit(layout, ARGV)
   return { "ok", id }
 end
 

@@ -115,13 +115,13 @@ class Load<T> {
 
   /** Sends what is waiting, after the batch before it. It never rejects: see `failure`. */
   flush(): Promise<void> {
-    const [batch, entries] = [this.#batch, this.#entries];
+    const [{ size, packed }, entries] = [this.#batch, this.#entries];
     this.#reset();
     return this.#sending = this.#sending.then(async () => {
       if (this.failure || entries.length === 0) return;
       let { index } = entries[0];
       try {
-        const reply = batch.size > 0 ? await this.store.send(SCRIPTS.add, batch.args, "write") : ["ok"];
+        const reply = size > 0 ? await this.store.send(SCRIPTS.add, packed, "write") : ["ok"];
         if (reply[0] !== "ok") throw refusalError(this.store.baseKey, reply);
         let at = 0;
         for (const entry of entries) {

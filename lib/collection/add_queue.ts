@@ -24,6 +24,11 @@ export class Batch {
     this.#length += item.length;
   }
 
+  /** What to send. Many small arguments cost both sides more than one text that holds them all. */
+  get packed(): string[] {
+    return this.size > 4 && this.#length < 50 * this.args.length ? [JSON.stringify(this.args)] : this.args;
+  }
+
   /** Whether it is as much as one script should do. */
   get full(): boolean {
     return this.size >= 500 || this.args.length >= 20_000 || this.#length >= 1 << 20;
@@ -59,7 +64,7 @@ export class AddQueue {
 
   readonly flush = (): void => {
     if (!this.#batch) return;
-    const [{ args }, callers] = [this.#batch, this.#callers];
+    const [args, callers] = [this.#batch.packed, this.#callers];
     this.#batch = undefined;
     this.#callers = [];
     this.#send(args, callers);

@@ -37,6 +37,7 @@ end
 
 -- Calls `command key ...` for list[first..last], in slices, because `unpack` stops near 8,000 values.
 function items.write(command, key, list, first, last)
+  if first <= last and last - first < 4000 then return redis.call(command, key, unpack(list, first, last)) end
   for from = first, last, 4000 do redis.call(command, key, unpack(list, from, math.min(from + 3999, last))) end
 end
 

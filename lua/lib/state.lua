@@ -4,8 +4,13 @@ local keys = require("keys")
 local FORMAT = 1
 local state = {}
 
--- Lua's own conversion keeps 14 digits, and a time in microseconds has 16.
-function state.digits(number) return string.format("%.0f", number) end
+-- Lua's own conversion keeps 14 digits, and a time in microseconds has 16. Two integers print quicker than one float,
+-- and each fits a 32-bit server.
+function state.digits(number)
+  if number < 1e8 or number > 2 ^ 53 then return string.format("%.0f", number) end
+  local low = number % 1e8
+  return string.format("%d%08d", (number - low) / 1e8, low)
+end
 
 -- Returns the layout, or nil and a refusal.
 function state.read()
