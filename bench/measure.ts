@@ -13,7 +13,7 @@ export function oneByOne(call: () => Promise<unknown>): Work {
   return inFlight(1, call);
 }
 
-export function median(values: readonly number[]): number {
+function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 

@@ -12,7 +12,7 @@ const starts = (): number[] => [60, 30, 15].map((minutes) => Date.now() - minute
 const termsOf = (wanted: object): string => Object.entries(wanted).map((pair) => pair.join(":")).join(", ");
 
 /** Ids in an order that no cache can follow. */
-export function anyId({ size }: Field): () => string {
+function anyId({ size }: Field): () => string {
   let n = 0;
   return () => `log:request:${1 + scatter(n++, 7, size)}`;
 }

@@ -4,8 +4,8 @@
 -- Reply  "ok", now, then for each range that there was time for: a count; or with `by`, "tally" and tokens with their
 --        counts; or "split" and the two ranges to count instead of one that is too much for one script.
 local keys = require("keys")
+local open_query = require("open_query")
 local plan = require("plan")
-local state = require("state")
 local terms = require("terms")
 local tokens = require("tokens")
 local window = require("window")
@@ -17,11 +17,7 @@ local LOOKUP = 3
 -- Below this many entries, looking for a shorter walk costs more than it saves.
 local SHORT = 256
 
-local query = cjson.decode(ARGV[1])
-local layout, refusal = state.read()
-if refusal then return refusal end
-local groups
-groups, refusal = terms.resolve(layout, query)
+local refusal, layout, query, groups = open_query(ARGV[1])
 if refusal then return refusal end
 
 local by

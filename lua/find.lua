@@ -10,17 +10,13 @@
 -- Reply  "ok", now, the collection's clock and last id, then for each page: its packed rows (see rows.lua), the
 --        cursor to go on from, how many matches were skipped and how many entries are left. Or a refusal.
 local keys = require("keys")
+local open_query = require("open_query")
 local rows = require("rows")
 local state = require("state")
-local terms = require("terms")
 local walk = require("walk")
 local window = require("window")
 
-local query = cjson.decode(ARGV[1])
-local layout, refusal = state.read()
-if refusal then return refusal end
-local groups
-groups, refusal = terms.resolve(layout, query)
+local refusal, layout, query, groups = open_query(ARGV[1])
 if refusal then return refusal end
 
 local function fetch(page)

@@ -3,17 +3,12 @@
 -- ARGV   a query (see find.lua) with one `range` for `pages`, then a seed.
 -- Reply  "ok" and the packed row ("" if nothing matches, nil if matches are too rare to hit). Or a refusal.
 local keys = require("keys")
+local open_query = require("open_query")
 local plan = require("plan")
 local rows = require("rows")
-local state = require("state")
-local terms = require("terms")
 local window = require("window")
 
-local query = cjson.decode(ARGV[1])
-local layout, refusal = state.read()
-if refusal then return refusal end
-local groups
-groups, refusal = terms.resolve(layout, query)
+local refusal, layout, query, groups = open_query(ARGV[1])
 if refusal then return refusal end
 
 local win = window.of(layout, query, query.range)

@@ -1,7 +1,8 @@
 /** Reads the keys of Python redis-helper, and writes none. A `Raw` text has one character for each byte. */
 import { Buffer, isUtf8 } from "node:buffer";
 import { createHash } from "node:crypto";
-import { pairs, PYTHON_REGISTRY } from "../../lib/collection/registry.ts";
+import { pairs } from "../../lib/redis/pairs.ts";
+import { PYTHON_REGISTRY } from "../../lib/collection/registry.ts";
 import { RedisHelperError, ValidationError } from "../../lib/errors.ts";
 import type { Link } from "../../lib/redis/link.ts";
 

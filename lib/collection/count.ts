@@ -6,7 +6,7 @@ import { parseDuration } from "../time/duration.ts";
 import { oneRange, resolveBound, TIME_OPTIONS, type TimeOptions, timeRanges } from "../time/ranges.ts";
 import { zoneOr } from "../time/zone.ts";
 import { limitOf, Query, toWire, type WireRange } from "./query.ts";
-import { pairs } from "./registry.ts";
+import { pairs } from "../redis/pairs.ts";
 import { SCRIPTS } from "./scripts.ts";
 import { FIND_OPTIONS } from "./option_names.ts";
 import { countByShortcut } from "./shortcuts.ts";

@@ -1,6 +1,7 @@
 /** The list of collections: the one key outside their prefixes. A score is when the collection was last declared. */
 import { ConnectionError } from "../errors.ts";
 import type { Link } from "../redis/link.ts";
+import { pairs } from "../redis/pairs.ts";
 
 const KEY = "redis-helper:collections";
 
@@ -36,9 +37,4 @@ export async function forgetTimes(link: Link, baseKeys: readonly string[]): Prom
 export async function existsInPython(link: Link, baseKey: string): Promise<boolean> {
   const args = ["HEXISTS", PYTHON_REGISTRY, `${baseKey}--last_args`];
   return await link.command(args, { key: PYTHON_REGISTRY }).catch(ignoreRefusal) === 1;
-}
-
-/** The pairs of a flat reply. */
-export function pairs<Part>(flat: readonly Part[]): [Part, Part][] {
-  return Array.from({ length: flat.length >> 1 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
 }

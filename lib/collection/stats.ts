@@ -3,7 +3,8 @@ import { adminFormatter } from "../time/formatter.ts";
 import { countBy } from "./count.ts";
 import { limitOf } from "./query.ts";
 import { flushRecorders } from "./recorder.ts";
-import { ignoreRefusal, pairs } from "./registry.ts";
+import { pairs } from "../redis/pairs.ts";
+import { ignoreRefusal } from "./registry.ts";
 import { SCRIPTS } from "./scripts.ts";
 import type { Store } from "./store.ts";
 

@@ -8,7 +8,7 @@ import type { Fields } from "./fields.ts";
 import { fetchRows } from "./get.ts";
 import { checkName, decodeItem, type EncodedItem, encodeItem, type Item } from "./item.ts";
 import { refusalError } from "./refusals.ts";
-import { pairs } from "./registry.ts";
+import { pairs } from "../redis/pairs.ts";
 import { brief, checkSchema } from "./rules.ts";
 import { SCRIPTS } from "./scripts.ts";
 import type { Store } from "./store.ts";

@@ -5,7 +5,7 @@ import { SettingsError } from "../errors.ts";
 export type Ini = Map<string, Map<string, string>>;
 
 /** The section that every other one inherits from. */
-export const DEFAULT_SECTION = "default";
+const DEFAULT_SECTION = "default";
 
 /** Parses INI text. An error names `origin` and the line, but never quotes a value, which may be a password. */
 export function parseIni(text: string, origin: string): Ini {

@@ -1,4 +1,4 @@
-import { pairs } from "../../lib/collection/registry.ts";
+import { pairs } from "../../lib/redis/pairs.ts";
 import { Collection } from "../../mod.ts";
 import { redisTest } from "../support/redis.ts";
 

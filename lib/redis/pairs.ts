@@ -1,0 +1,4 @@
+/** The pairs of a flat reply. */
+export function pairs<Part>(flat: readonly Part[]): [Part, Part][] {
+  return Array.from({ length: flat.length >> 1 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
+}
