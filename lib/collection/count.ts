@@ -104,7 +104,9 @@ export async function count(store: Store, terms: unknown, options: CountOptions 
   const query = new Query(store, terms, options.insertTs);
   const { ranges, names } = timeRanges(options);
   const wired = ranges.map(toWire);
-  const counts = await countByShortcut(query, wired) ?? await countWindows(query, wired);
+  // Awaiting where there is no shortcut would let the calls made after this one go first.
+  const shortcut = countByShortcut(query, wired);
+  const counts = (shortcut && await shortcut) ?? await countWindows(query, wired);
   store.recorder?.found(store.site, query.terms.label, counts[0] ?? 0);
   return keyedByRange(counts, names);
 }

@@ -1,5 +1,6 @@
 /** Reads by position and by chance. */
 import { randomInt } from "node:crypto";
+import { inspect } from "node:util";
 import { QueryError } from "../errors.ts";
 import { oneRange, TIME_OPTIONS, type TimeOptions } from "../time/ranges.ts";
 import { countRanges } from "./count.ts";
@@ -33,7 +34,7 @@ const POSITION_OPTIONS = [...GET_OPTIONS, "desc"];
 
 function checkPosition(store: Store, position: number): void {
   if (Number.isSafeInteger(position)) return;
-  throw new QueryError(`${store.baseKey}: a position is a whole number, found ${JSON.stringify(position) ?? position}`);
+  throw new QueryError(`${store.baseKey}: a position is a whole number, found ${inspect(position, { depth: 0 })}`);
 }
 
 function queryFor({ store, options, shape }: Getter, terms: unknown): Query {

@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { QueryError } from "../errors.ts";
 import type { Reply } from "../redis/link.ts";
 import type { Bound, TimeRange } from "../time/ranges.ts";
@@ -38,7 +39,7 @@ export function toWire({ start, end }: TimeRange): WireRange {
 /** Checks an option that counts items. */
 export function wholeNumber(value: number, what: string): number {
   if (Number.isSafeInteger(value) && value >= 0) return value;
-  throw new QueryError(`${what} must be a whole number, 0 or more, found ${JSON.stringify(value) ?? value}`);
+  throw new QueryError(`${what} must be a whole number, 0 or more, found ${inspect(value, { depth: 0 })}`);
 }
 
 /** A `limit` option as a number: `null` is no limit. */

@@ -49,7 +49,9 @@ class Survey {
     if (prototype === Array.prototype) {
       const { length } = value as unknown[];
       this.#grow(length, 0);
-      if (Object.keys(value).length <= length) return value as unknown[];
+      // Names come after the indexes. Counting the keys would miss a name that makes up for a hole.
+      const last = Object.keys(value).at(-1) ?? "0";
+      if (String(Number(last) >>> 0) === last) return value as unknown[];
       throw new ValidationError("has an array with named properties, which would be lost");
     }
     this.#needs(prototype === Date.prototype ? "rich" : "pickle");
@@ -78,7 +80,11 @@ class Survey {
       return this.#grow(typeof value === "string" ? value.length : 1, 0);
     }
     const known = this.#seen.get(value);
-    if (known === null) return this.#needs("pickle");
+    if (known === null) {
+      // Such an object is rebuilt from its entries, so none of them can lead back to it.
+      if (!Object.hasOwn(value, "__proto__")) return this.#needs("pickle");
+      throw new ValidationError('has an object with a "__proto__" key that contains itself. Rename that key');
+    }
     if (known) return this.#grow(known.size, depth + known.height);
 
     const [size, height] = [this.#size, this.#height];

@@ -1,6 +1,7 @@
 import { ValidationError } from "../errors.ts";
 import { checkOptions } from "../options.ts";
 import { type Connection, linkOf } from "./connection.ts";
+import { pairs } from "./pairs.ts";
 
 /** The options of {@linkcode zshow}. */
 export interface ZshowOptions {
@@ -41,5 +42,5 @@ export async function zshow(key: string, options: ZshowOptions = {}): Promise<st
   const flat = await linkOf(connection).command(args, { key }) as string[];
   if (!withscores) return flat;
   const score = (text: string): number => Number(text.replace("inf", "Infinity"));
-  return Array.from({ length: flat.length / 2 }, (_, i): [string, number] => [flat[2 * i], score(flat[2 * i + 1])]);
+  return pairs(flat).map(([member, text]): [string, number] => [member, score(text)]);
 }

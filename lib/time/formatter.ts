@@ -1,3 +1,4 @@
+import { expectFunction, expectText } from "../input/arguments.ts";
 import { productSetting } from "../settings/product.ts";
 import { compileStrftime } from "./strftime.ts";
 import { microsToUtcFloat } from "./utc_float.ts";
@@ -28,8 +29,13 @@ export function adminFormatter(tsTz?: string | null): (micros: number) => string
 
 /** The function from a score to its `_ts`, if the options ask for anything but a `utc_float`. */
 export function timestampFormatter(options: TimestampOptions): ((micros: number) => unknown) | undefined {
-  if (options.tsFmt) return formatterFor(options.tsFmt, options.tsTz);
+  if (options.tsFmt) {
+    expectText("tsFmt", options.tsFmt);
+    return formatterFor(options.tsFmt, options.tsTz);
+  }
   if (options.adminFmt) return adminFormatter(options.tsTz);
   const custom = options.timestampFormatter;
-  return custom && ((micros) => custom(microsToUtcFloat(micros)));
+  if (!custom) return undefined;
+  expectFunction("timestampFormatter", "its value", custom);
+  return (micros) => custom(microsToUtcFloat(micros));
 }

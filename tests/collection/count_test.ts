@@ -87,3 +87,14 @@ test("a histogram reaches from its start to now, with empty buckets", async ({ m
   await assert.rejects(c.histogram("", { bucket: "0:min" }), error("QueryError"));
   await assert.rejects(c.histogram("nope:1", seconds(5)), error("QueryError"));
 });
+
+test("a count that is not awaited does not see the writes made after it", async ({ make }) => {
+  const options = { indexFields: "a, b" };
+  const opened = make(options);
+  for (const terms of ["a:1", "a:1, b:1", "a:>0"]) {
+    for (const c of [opened, make(options)]) {
+      const id = await opened.add({ a: 1, b: 1 });
+      assert.deepEqual(await Promise.all([c.count(terms), c.delete(id), c.count(terms)]), [1, true, 0], terms);
+    }
+  }
+});

@@ -1,4 +1,4 @@
-import { assert, range, test } from "./setup.ts";
+import { assert, error, range, test } from "./setup.ts";
 
 test("get takes ids, unique values, lists of them, and fields", async ({ make }) => {
   const c = make({ uniqueField: "u" });
@@ -68,4 +68,13 @@ test("references load together, and a dangling one keeps its value", async ({ ma
     {},
   ]);
   assert.equal(await make().get("t:c:1", { loadRefData: true, itemFormat: "{by.name}" }), "a");
+});
+
+test("an option of the wrong kind is named, with what was found", async ({ make }) => {
+  const c = make();
+  const id = await c.add({ n: 1 });
+  await assert.rejects(c.get(id, { tsFmt: 5 }), error("ValidationError", /tsFmt.*a number/));
+  await assert.rejects(c.get(id, { timestampFormatter: "%F" }), error("ValidationError", /timestampFormatter/));
+  await assert.rejects(c.find("", { limit: NaN }), error("QueryError", /limit.*found NaN/));
+  await assert.rejects(c.getByPosition(Infinity), error("QueryError", /found Infinity/));
 });

@@ -122,3 +122,17 @@ Deno.test("any value survives encoding", () => {
     { seed: 7, numRuns: 1000 },
   );
 });
+
+test("a value that could not be read back whole is refused", async ({ make }) => {
+  const c = make({ pickleFields: "p" });
+  const loop = { ["__proto__"]: 1 };
+  loop.self = loop;
+  await assert.rejects(c.add({ p: loop }), error("ValidationError", /"p".*__proto__/));
+  const named = Object.assign(new Array(2), { 1: "b", name: "x" });
+  await assert.rejects(c.add({ p: named }), error("ValidationError", /"p".*named properties/));
+  assert.equal(await c.size(), 0);
+
+  const outer = { holes: Object.assign(new Array(3), { 1: "b" }) };
+  outer.inner = { ["__proto__"]: 1, outer };
+  assert.deepEqual(await c.get(await c.add({ p: outer })), { p: outer });
+});
