@@ -1,5 +1,5 @@
 /** The library's errors advise in terms of options and methods. A user of `rh` needs flags and commands. */
-const REWORDINGS: [RegExp, string][] = [
+export const REWORDINGS: [RegExp, string][] = [
   [
     /^(.+?): (".*" is not indexed.*)To search it, add it to indexFields/,
     "$1: $2`rh create $1 --index FIELD` adds an index",
@@ -10,8 +10,10 @@ const REWORDINGS: [RegExp, string][] = [
   [/^(.+)( keeps no insertion times\.) Declare it.*/, "$1$2 `rh create $1 --insert-ts` starts them"],
   [/then run reindex\(\)/, "then run `rh reindex`"],
   [/new value with update\(\)/, "new value with `rh update`"],
-  [/^(?:.+: )?(since|until|bucket):/, "--$1:"],
-  [/^(?:.+: )?(start|end)Ts:/, "--$1-ts:"],
+  // These words may also be a namespace, or stand in a quoted value.
+  [/^(?:[^"]+: )?(since|until|bucket): /, "--$1: "],
+  [/^(?:[^"]+: )?(start|end)Ts: /, "--$1-ts: "],
+  [/^[^"]+: retention\.maxAge: /, "--max-age: "],
 ];
 
 /** A message of the library as a user of the command should read it. */

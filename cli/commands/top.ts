@@ -1,3 +1,4 @@
+import { oneRange } from "../../lib/time/ranges.ts";
 import { defineCommand, wholeNumber } from "../command.ts";
 import { openCollection } from "../open.ts";
 import { printBars, printJson } from "../output/results.ts";
@@ -12,6 +13,8 @@ export const command = defineCommand({
   async run([key, field, ...terms], flags) {
     const limit = flags.limit === "all" ? null : wholeNumber("limit", flags.limit, 1) ?? 10;
     const options = { ...timeOptions(flags), limit };
+    // The library's own refusal would name its method.
+    oneRange(options, "top");
     const counts = await (await openCollection(key)).countBy(field, joinTerms(terms), options);
     if (flags.json) return printJson(counts);
     if (counts.length === 0) return note("No items match.");

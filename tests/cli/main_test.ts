@@ -16,6 +16,7 @@ rhTest("a failure is one line that advises in flags and commands", async ({ conn
   await fails("count log:requests", 1, /no collection "log:requests". Did you mean "log:request"\?/);
   await fails("count log:request host:a", 1, /"host" is not indexed.*rh create log:request --index/);
   await fails("count log:request --since soon", 1, /^rh: --since: cannot read "soon"/);
+  await fails("top log:request status --since 1h,2h", 1, /^rh: top takes one time range/);
 });
 
 rhTest("--url outranks REDIS_URL, and no output shows a password", async ({ url, run, rh, json }) => {
