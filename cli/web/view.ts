@@ -1,8 +1,8 @@
 /** From the parameters of a request to the arguments of a query. */
+import { parseDuration } from "../../lib/time/duration.ts";
 import { Collection, ValidationError } from "../../mod.ts";
 import { quoted } from "../output/words.ts";
 
-const UNITS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const INSTANT = /^[1-3]\d{3}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,6})?)?Z$/;
 
 /** The options that make `_ts` exact, which as a number it is not. */
@@ -47,9 +47,8 @@ function rangeIn(params: URLSearchParams): Pick<View, "time" | "span"> {
   }
   const range = params.get("range") ?? "all";
   if (range === "all") return { time: {} };
-  const [, amount, unit] = /^([1-9]\d{0,3})([smhd])$/.exec(range) ?? [];
-  if (!unit) throw refusal(params, "range", "all, or a length such as 15m, 6h or 7d");
-  return { time: { since: range }, span: Number(amount) * UNITS[unit] };
+  if (!/^[1-9]\d{0,3}[smhd]$/.test(range)) throw refusal(params, "range", "all, or a length such as 15m, 6h or 7d");
+  return { time: { since: range }, span: parseDuration(range, "range") };
 }
 
 /** The collection that `c` names, opened so that its reads stay out of the usage statistics. */
