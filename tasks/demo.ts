@@ -86,9 +86,9 @@ async function demo(): Promise<void> {
   const task = Deno.execPath().includes("_npx") ? "npx -y deno@2 task" : "deno task";
   console.log(`
 Next:
-  ${task} rh web           the dashboard
-  ${task} shell            a REPL with demo:request loaded
-  ${task} rh server stop   stop the local Redis, if the demo started it`);
+  ${task} rh web               the dashboard
+  ${task} shell demo:request   a REPL with these requests loaded
+  ${task} rh server stop       stop the local Redis, if the demo started it`);
 }
 
 await ensureRedis();
