@@ -1,6 +1,6 @@
 /** The first pass over a file: which fields it has, and how each is to be read. Nothing is stored yet. */
-import { setField } from "../../lib/collection/item.ts";
 import { LimitError, ValidationError } from "../../lib/errors.ts";
+import { setOwn } from "../../lib/input/paths.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { nearest } from "../../lib/options.ts";
 import { type ColumnReading, ColumnSurvey, type ColumnType } from "../formats/column.ts";
@@ -135,7 +135,7 @@ export async function survey(rows: Rows, expected: Expectations, onBytes: OnByte
       try {
         const time = isTime(row, i, field) && timeText(value);
         if (time) found.ts = field === undefined && DIGITS.test(time) ? readUtcFloat(time) : readTime(time);
-        if (field !== undefined) setField(found.data, field, columns.get(field)!.read(value));
+        if (field !== undefined) setOwn(found.data, field, columns.get(field)!.read(value));
       } catch (error) {
         if (!(error instanceof ValidationError)) throw error;
         throw new ValidationError(`column ${quoted(field ?? row.names[i])}: ${error.message}`);

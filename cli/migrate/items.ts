@@ -1,10 +1,11 @@
 /** From an item in Python's layout to one that can be restored. */
 import { Buffer } from "node:buffer";
 import type { Declaration } from "../../lib/collection/definition.ts";
-import { checkName, encodeItem, type Item, META_FIELDS, setField } from "../../lib/collection/item.ts";
+import { checkName, encodeItem, type Item, META_FIELDS } from "../../lib/collection/item.ts";
 import type { RestoredItem } from "../../lib/collection/restore.ts";
 import { Rules } from "../../lib/collection/rules.ts";
 import { ValidationError } from "../../lib/errors.ts";
+import { setOwn } from "../../lib/input/paths.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { dateToMicros, utcFloatToDate } from "../../lib/time/utc_float.ts";
 import { quoted } from "../output/words.ts";
@@ -58,7 +59,7 @@ export class Converter {
       const field = nameOf(name);
       const { value, remark } = this.#read(field, raw);
       if (remark) warn(field, remark);
-      setField(item, field, value);
+      setOwn(item, field, value);
     }
     this.#checkUnique(item);
     const encoded = encodeItem(this.#baseKey, item);

@@ -2,6 +2,7 @@
 import { ValidationError } from "../errors.ts";
 import { fromString } from "../input/convert.ts";
 import { getStringMaker } from "../input/format.ts";
+import { setOwn } from "../input/paths.ts";
 import { toNames } from "../input/split.ts";
 import { checkOptions } from "../options.ts";
 import { makeSelections } from "../prompts/selections.ts";
@@ -11,7 +12,7 @@ import { oneRange } from "../time/ranges.ts";
 import { listCollections } from "./catalog.ts";
 import { deleteItems } from "./delete.ts";
 import { find } from "./find.ts";
-import { type Item, META_FIELDS, setField } from "./item.ts";
+import { type Item, META_FIELDS } from "./item.ts";
 import type { SelectAndModifyOptions } from "./selection.ts";
 import { FIND_OPTIONS } from "./option_names.ts";
 import type { Store } from "./store.ts";
@@ -47,7 +48,7 @@ async function askForChanges(item: Item, fields: readonly string[]): Promise<Ite
   for (const field of fields) {
     const current = Object.hasOwn(item, field) ? item[field] : null;
     const text = await userInput(`${item._id} ${field} (Enter keeps ${showEncoded(encodeValue(current))})`);
-    if (text !== "") setField(changes, field, typedValue(text, current));
+    if (text !== "") setOwn(changes, field, typedValue(text, current));
   }
   return changes;
 }

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { LimitError, RedisHelperError, ValidationError } from "../errors.ts";
+import { setOwn } from "../input/paths.ts";
 import { LIMITS } from "../limits.ts";
 import { decodeValue, encodeValue, type Kind } from "./values.ts";
 
@@ -38,12 +39,6 @@ export function nameFault(name: unknown): string | undefined {
 export function checkName(collection: string, name: string): void {
   const fault = nameFault(name);
   if (fault) throw new ValidationError(`${collection}: the field name ${JSON.stringify(name)} ${fault}`);
-}
-
-/** Sets a field, for which `__proto__` is an ordinary name. */
-export function setField(item: Item, name: string, value: unknown): void {
-  if (name !== "__proto__") item[name] = value;
-  else Object.defineProperty(item, name, { value, enumerable: true, writable: true, configurable: true });
 }
 
 export function encodeItem(collection: string, data: unknown): EncodedItem {
@@ -87,7 +82,7 @@ export function decodeItem(name: string, parts: readonly string[], first = 0): I
     // An item without fields is stored with a placeholder of this name.
     if (parts[at] === "_id") continue;
     try {
-      setField(item, parts[at], decodeValue(parts[at + 1]));
+      setOwn(item, parts[at], decodeValue(parts[at + 1]));
     } catch (cause) {
       throw new RedisHelperError(
         `${name}${first > 0 ? `:${parts[0]}` : ""}: the field ${

@@ -1,7 +1,8 @@
+import { setOwn } from "../input/paths.ts";
 import { microsToUtcFloat } from "../time/utc_float.ts";
 import { splitReference } from "./definition.ts";
 import { fetchRows } from "./get.ts";
-import { type Row, setField } from "./item.ts";
+import type { Row } from "./item.ts";
 import { Store } from "./store.ts";
 
 const opened = new WeakMap<Store, Map<string, Store>>();
@@ -28,7 +29,7 @@ export async function loadReferences(
     const found = new Map((await fetchRows(other, distinct, "ts")).map((row, i) => [distinct[i], row]));
     referring.forEach(({ item }, i) => {
       const row = found.get(targets[i]);
-      if (row) setField(item, field, { ...row.item, _id: `${baseKey}:${row.id}`, _ts: formatTime(row.score) });
+      if (row) setOwn(item, field, { ...row.item, _id: `${baseKey}:${row.id}`, _ts: formatTime(row.score) });
     });
   }));
 }

@@ -157,8 +157,8 @@ export class Store {
   }
 
   /** The site, once the collection is open and the adds made so far are on their way. */
-  async ready(access: Access = "read"): Promise<Site> {
-    await this.open(access);
+  async ready(): Promise<Site> {
+    await this.open("read");
     this.adds.flush();
     return this.site;
   }

@@ -9,7 +9,10 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 
 /** Sets a key as data. Plain assignment to `__proto__` would replace the object's prototype instead. */
 export function setOwn(object: object, key: string, value: unknown): void {
-  Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+  if (key in object) {
+    Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+  } // Far quicker, and the same when there is nothing of that name to get in the way.
+  else (object as Record<string, unknown>)[key] = value;
 }
 
 /**
