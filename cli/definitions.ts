@@ -15,6 +15,7 @@ export const KEY_FLAGS = {
   ttl: { value: "AGE", help: "New items expire after this long, as in 30m. With true, only those given a --ttl do" },
   "history-limit": { value: "N", help: "Each item keeps only its last N earlier values" },
   shards: { value: "N", help: "Spread a new collection over this many of a Cluster's slots, 2 to 1024" },
+  packed: { help: "Store a new collection compressed. For logs and other records that are never updated" },
 } as const;
 
 /** The part of a definition that those flags give. */
@@ -25,6 +26,7 @@ export function keyDefinition(flags: FlagValues<typeof KEY_FLAGS>): StoredDefini
     ttl: defaultTtl(flags.ttl),
     historyLimit: wholeNumber("history-limit", flags["history-limit"]),
     shards: wholeNumber("shards", flags.shards, 2),
+    packed: flags.packed || undefined,
   };
 }
 
@@ -74,6 +76,7 @@ export function describeDefinition(definition: StoredDefinition): [string, unkno
     ["max items", definition.retention?.maxItems],
     ["ttl", definition.ttl === true ? "for the items that are given one" : definition.ttl],
     ["history limit", definition.historyLimit?.toString()],
+    ["packed", definition.packed && "yes"],
     ["shards", definition.shards],
     ["list name", definition.listName],
   ];

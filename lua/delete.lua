@@ -5,10 +5,9 @@
 local batch = require("batch")
 local change = require("change")
 local items = require("items")
-local matches = require("matches")
 
 local refusal, layout, mode = batch.open()
-if not refusal and mode.where then batch.matched, refusal = matches(layout, mode.where) end
+if not refusal and mode.where then batch.matched, refusal = require("matches")(layout, mode.where) end
 if refusal then return refusal end
 
 while batch.has_more() do

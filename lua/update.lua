@@ -16,11 +16,10 @@ local guard = require("guard")
 local insert = require("insert")
 local items = require("items")
 local keys = require("keys")
-local matches = require("matches")
 local revise = require("revise")
 
 local refusal, layout, mode, args = batch.open()
-if not refusal and mode.where then batch.matched, refusal = matches(layout, mode.where) end
+if not refusal and mode.where then batch.matched, refusal = require("matches")(layout, mode.where) end
 if refusal then return refusal end
 
 while batch.has_more() do

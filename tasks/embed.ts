@@ -4,7 +4,6 @@
  */
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { linkScripts } from "./link_lua.ts";
 import { npmManifest } from "./npm_manifest.ts";
 
 /** Generated module → the file or folder that it holds. */
@@ -37,8 +36,7 @@ function refresh(file: string, text: string): void {
 }
 
 for (const [module, source] of Object.entries(MODULES)) {
-  const found = readAll(join(root, source));
-  const files = source === "lua" ? linkScripts(found) : found;
+  const files = readAll(join(root, source));
   const text = `// Generated from ${source} by \`deno task embed\`. Do not edit.\n` +
     `export const files: Record<string, string> = ${JSON.stringify(files, null, 2)};\n`;
   refresh(module, text);

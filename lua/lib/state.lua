@@ -3,6 +3,9 @@ local keys = require("keys")
 
 local state = {}
 
+-- The storage formats that this version can read and write.
+local FORMATS = { true, true, true }
+
 -- Every call ends with one more argument than its script's header says. It tells how the caller takes the collection to
 -- be spread: "1" for one shard, the epoch for several, "?" if that does not matter. For a server that refuses TIME, a
 -- space and the caller's time follow.
@@ -28,7 +31,7 @@ function state.read()
   if not text then return nil, { "missing" } end
   if string.byte(text) ~= 123 and string.sub(text, 1, 9) == "clearing " then return nil, { "clearing", text } end
   local layout = cjson.decode(text)
-  if layout.format ~= 1 and layout.format ~= 2 then return nil, { "format", tostring(layout.format) } end
+  if not FORMATS[layout.format] then return nil, { "format", tostring(layout.format) } end
   if caller ~= "1" or layout.shards then
     local spread = string.match(caller, "%S+")
     if spread ~= "?" and spread ~= (layout.shards and layout.epoch or "1") then return nil, { "resharded" } end

@@ -121,12 +121,12 @@ test("a collection made again by an older writer gets back the newer one's index
 test("a newer storage format is refused and left alone", async ({ make, call, dump, connection }) => {
   const c = make();
   await c.add({});
-  for (const prefix of prefixes()) await call("HSET", `${prefix}meta`, "layout", '{"format":3}');
+  for (const prefix of prefixes()) await call("HSET", `${prefix}meta`, "layout", '{"format":4}');
   const before = await dump();
   for (
     const act of [() => c.add({}), () => c.find(), () => make({ indexFields: "a" }).size(), () => c.clearKeyspace()]
   ) {
-    await assert.rejects(act(), error("DefinitionError", /format 3.*Upgrade/));
+    await assert.rejects(act(), error("DefinitionError", /format 4.*Upgrade/));
   }
   assert.deepEqual((await Collection.initStats({ connection })).sizes, {});
   assert.deepEqual(await dump(), before);

@@ -3,6 +3,7 @@ import { ConnectionError, DefinitionError, RedisHelperError, ValidationError } f
 import { checkOptions } from "../../options.ts";
 import { dropCopies } from "../columns/copies.ts";
 import {
+  checkPacked,
   checkShards,
   checkUnique,
   created,
@@ -70,6 +71,7 @@ async function redefine(handle: Handle, shards: readonly Shard[]): Promise<Defin
   await define(root, await root.summary(), (stored) => {
     if (!stored) return undefined;
     checkShards(baseKey, stored.layout, declared);
+    checkPacked(baseKey, stored.layout, declared);
     if (stored.layout.shards) checkUnique(baseKey, stored.layout, declared);
     const { layout, options } = forWriter(stored, declared);
     return { layout: withUnique(layout, declared.uniqueField), options };

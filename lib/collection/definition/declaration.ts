@@ -43,6 +43,11 @@ export interface Definition<T = Item> {
   ttl?: string | boolean;
   /** Spreads the collection over so many of a Cluster's slots, 2 to 1,024. It is fixed when the collection is made. */
   shards?: number;
+  /**
+   * Stores the items compressed, many to a key. It is for records that are written once, such as logs: they can be added
+   * and deleted, but not changed. It is fixed when the collection is made.
+   */
+  packed?: boolean;
 }
 
 /** The options of `new Collection`. */
@@ -87,6 +92,7 @@ const STORED = [
   "historyLimit",
   "ttl",
   "shards",
+  "packed",
 ] as const;
 const MOST_INDEXES = 100;
 const MOST_SHARDS = 1024;
@@ -177,6 +183,22 @@ function checkFields(baseKey: string, declared: Declaration): void {
   if (indexFields.length > MOST_INDEXES) refuse(`a collection has at most ${MOST_INDEXES} index fields`);
 }
 
+/** The options that a packed collection cannot have, each with the reason. */
+const NOT_PACKABLE: Partial<Record<keyof Declaration, string>> = {
+  uniqueField: "it keeps no entry for each item, so it cannot tell whether a value is taken",
+  ttl: "its items are stored many to a key, and cannot expire one by one. Use retention instead",
+  insertTs: "its items never change, so an item's time is already the time of its insertion",
+  historyLimit: "its items never change, so they have no history",
+};
+
+/** Refuses a declaration with an option that a packed collection cannot have. */
+export function checkPackable(baseKey: string, declared: Declaration): void {
+  for (const [option, reason] of Object.entries(NOT_PACKABLE)) {
+    if (declared[option as keyof Declaration] === undefined) continue;
+    throw new DefinitionError(`${baseKey}: a packed collection cannot have ${option}, because ${reason}`);
+  }
+}
+
 /** Checks the constructor's options. Gives nothing if they declare nothing, which means "whatever is stored". */
 export function declare(baseKey: string, options: CollectionOptions): Declaration | undefined {
   checkOptions(baseKey, options, [...STORED, "schema", "stats", "cache", "connection"], DefinitionError);
@@ -185,7 +207,7 @@ export function declare(baseKey: string, options: CollectionOptions): Declaratio
   };
   expect("schema", "a Standard Schema validator", typeof options.schema?.["~standard"]?.validate === "function");
   for (const name of ["uniqueField", "listName"] as const) expect(name, "text", typeof options[name] === "string");
-  for (const name of ["insertTs", "stats", "cache"] as const) {
+  for (const name of ["insertTs", "packed", "stats", "cache"] as const) {
     expect(name, "true or false", typeof options[name] === "boolean");
   }
   const isWhole = (value: number | undefined, least: number, most: number): boolean =>
@@ -210,6 +232,8 @@ export function declare(baseKey: string, options: CollectionOptions): Declaratio
     declared.ttl = options.ttl;
   }
   if (options.shards) declared.shards = options.shards;
+  if (options.packed !== undefined) declared.packed = options.packed;
+  if (declared.packed) checkPackable(baseKey, declared);
   checkFields(baseKey, declared);
   return declared;
 }

@@ -1,10 +1,10 @@
 /** The part of the stored definition that the scripts read, and the ways in which it changes. */
 import { DefinitionError } from "../../errors.ts";
 import { parseDuration } from "../../time/duration.ts";
-import { type Declaration, lifetime } from "./declaration.ts";
+import { checkPackable, type Declaration, lifetime } from "./declaration.ts";
 
-/** A collection is in format 1 unless it has `ttl` or `shards`, which a reader of format 1 would get wrong. */
-export const NEWEST_FORMAT = 2;
+/** The newest storage format that this version knows. `lua/lib/state.lua` refuses any later one. */
+export const NEWEST_FORMAT = 3;
 
 export interface Index {
   field: string;
@@ -32,6 +32,8 @@ export interface Layout {
   historyLimit?: number;
   /** The default lifetime, if there is one, in microseconds and as it was declared. */
   ttl?: { micros?: number; text?: string };
+  /** The items are stored compressed, in blocks. It is fixed when the collection is made. */
+  packed?: true;
   /** How many shards there are, and which of them this is. */
   shards?: number;
   shard?: number;
@@ -45,6 +47,12 @@ export interface Layout {
 export interface Stored {
   layout: Layout;
   options: Declaration;
+}
+
+/** The oldest format that has all of the layout's features, so that older versions are refused only when they must be. */
+export function formatOf(layout: Layout): number {
+  if (layout.packed) return 3;
+  return layout.ttl || layout.shards ? 2 : 1;
 }
 
 function addIndex(layout: Layout, list: Index[], field: string): void {
@@ -76,7 +84,8 @@ export function forReader({ layout, options }: Stored, declared: Declaration): S
 
 /** With the declaration's options in place of the stored ones. It drops no index and leaves the unique field alone. */
 export function forWriter(stored: Stored, declared: Declaration): Stored {
-  const { uniqueField: _a, indexFields: _b, insertTs: _c, shards: _d, ttl, historyLimit, ...options } = declared;
+  const { uniqueField: _a, indexFields: _b, insertTs: _c, shards: _d, packed: _e, ttl, historyLimit, ...options } =
+    declared;
   const { maxAge, maxItems } = declared.retention ?? {};
   const layout = {
     ...forReader(stored, declared).layout,
@@ -85,7 +94,7 @@ export function forWriter(stored: Stored, declared: Declaration): Stored {
     historyLimit,
   };
   if (ttl) layout.ttl = ttl === true ? {} : { micros: lifetime(ttl, "ttl", DefinitionError), text: ttl };
-  if (layout.ttl || layout.shards) layout.format = NEWEST_FORMAT;
+  layout.format = formatOf(layout);
   return { layout, options };
 }
 
@@ -95,6 +104,19 @@ export function checkShards(baseKey: string, { shards }: Layout, declared: Decla
     `${baseKey} is stored with ${shards ?? "no"} shards, but declared with ${declared.shards}. ` +
       "To change that, use `rh backup` and `rh restore --shards`",
   );
+}
+
+/** Refuses a declaration that contradicts how the items are stored, or asks of a packed collection what it cannot do. */
+export function checkPacked(baseKey: string, { packed }: Layout, declared: Declaration): void {
+  if (declared.packed !== undefined && declared.packed !== Boolean(packed)) {
+    throw new DefinitionError(
+      `${baseKey} is ${
+        packed ? "" : "not "
+      }packed, but declared with packed: ${declared.packed}. That is fixed when a ` +
+        `collection is made. To convert it, use \`rh backup\` and \`rh restore --${packed ? "no-" : ""}packed\``,
+    );
+  }
+  if (packed) checkPackable(baseKey, declared);
 }
 
 /** Refuses a writer that relies on a unique field which the collection does not keep. */
@@ -139,7 +161,8 @@ export function finished(layout: Layout): Layout {
 /** For a collection that has no items yet. */
 export function created(declared: Declaration): Stored {
   const { shards, uniqueField } = declared;
-  const empty = { format: 1, epoch: crypto.randomUUID().slice(0, 8), serial: 0, indexes: [], uniques: [] };
+  const empty: Layout = { format: 1, epoch: crypto.randomUUID().slice(0, 8), serial: 0, indexes: [], uniques: [] };
+  if (declared.packed) empty.packed = true;
   const { layout, options } = forWriter(
     { layout: shards ? { ...empty, shards, shard: 0 } : empty, options: {} },
     declared,
@@ -177,5 +200,6 @@ export function declarationOf({ layout, options }: Stored): Declaration {
     historyLimit: layout.historyLimit,
     ttl: layout.ttl && (layout.ttl.text ?? true),
     shards: layout.shards,
+    packed: layout.packed,
   };
 }

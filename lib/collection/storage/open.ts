@@ -1,7 +1,16 @@
 /** Opening a collection: reading its stored definition, and deciding what this object's declaration does to it. */
 import { ConnectionError, DefinitionError } from "../../errors.ts";
 import type { Declaration } from "../definition/declaration.ts";
-import { checkShards, checkUnique, created, forReader, forWriter, isSame, type Stored } from "../definition/layout.ts";
+import {
+  checkPacked,
+  checkShards,
+  checkUnique,
+  created,
+  forReader,
+  forWriter,
+  isSame,
+  type Stored,
+} from "../definition/layout.ts";
 import { define, spread } from "./define.ts";
 import type { Access } from "./gate.ts";
 import { existsInPython, ignoreRefusal, register } from "./registry.ts";
@@ -43,6 +52,7 @@ function wanted(baseKey: string, { access, declared, seen }: Opener, stored?: St
   if (!stored) return access === "write" || (declared && !seen) ? created(declared ?? seen ?? {}) : undefined;
   if (!declared) return stored;
   checkShards(baseKey, stored.layout, declared);
+  checkPacked(baseKey, stored.layout, declared);
   if (access === "read") return forReader(stored, declared);
   checkUnique(baseKey, stored.layout, declared);
   return forWriter(stored, declared);

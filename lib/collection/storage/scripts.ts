@@ -2,6 +2,7 @@
 import type { Reply, Script } from "../../redis/database.ts";
 import { pairs } from "../../redis/pairs.ts";
 import type { Stored } from "../definition/layout.ts";
+import { linkScript } from "./link.ts";
 import { files } from "./lua.gen.ts";
 import { Refusal } from "./refusals.ts";
 
@@ -74,7 +75,7 @@ function script<Parts extends unknown[], Result>(
   traits: Traits,
   decode: (reply: [ok: "ok", ...Parts]) => Result,
 ): OwnScript<Result> {
-  const source = files[`${file}.lua`];
+  const source = linkScript(files, file);
   return { ...traits, source, writes: traits.changes === "once", decode: decode as OwnScript<Result>["decode"] };
 }
 
