@@ -5,14 +5,14 @@ import { dateToUtcFloat } from "../time/utc_float.ts";
 import { add, type AddOptions, validate } from "./write/add.ts";
 import { addMany, type AddManyOptions } from "./write/add_many.ts";
 import { targetOf, uniqueTarget } from "./item/targets.ts";
-import type { LimitOptions } from "./query/options.ts";
+import type { LimitOptions } from "./query/api/options.ts";
 import * as catalog from "./admin/catalog.ts";
 import type { ConnectionOption, InitArgs, InitStats, InitStatsOptions } from "./admin/catalog.ts";
-import { aggregate } from "./query/aggregate/aggregate.ts";
-import type { Aggregated, AggregateOptions, Measures } from "./query/aggregate/types.ts";
-import { page, type Paged, type PageOptions } from "./query/page.ts";
-import { count, countBy, histogram } from "./query/count.ts";
-import type { Bucket, CountByOptions, CountOptions, HistogramOptions, PerRange } from "./query/count.ts";
+import { aggregate } from "./query/api/aggregate.ts";
+import type { Aggregated, AggregateOptions, Measures } from "./query/api/aggregate_types.ts";
+import { page, type Paged, type PageOptions } from "./query/api/page.ts";
+import { count, countBy, histogram } from "./query/api/count.ts";
+import type { Bucket, CountByOptions, CountOptions, HistogramOptions, PerRange } from "./query/api/count.ts";
 import { baseKeyOf, type CollectionOptions, splitBaseKey, type StoredDefinition } from "./definition/declaration.ts";
 import {
   deleteItem,
@@ -23,23 +23,23 @@ import {
   type DeleteWhereOptions,
 } from "./write/delete.ts";
 import type { Asked, Data, Exactly, Field, NumberField, Plain } from "./item/fields.ts";
-import { find, type FindOptions, type Found, type Listed } from "./query/find.ts";
-import { expiresAt, get, getByUniqueValue, type GetOptions, type Got, idOfUniqueValue } from "./query/get.ts";
-import { history, type OldValue } from "./query/history.ts";
+import { find, type FindOptions, type Found, type Listed } from "./query/api/find.ts";
+import { expiresAt, get, getByUniqueValue, type GetOptions, type Got, idOfUniqueValue } from "./query/api/get.ts";
+import { history, type OldValue } from "./query/api/history.ts";
 import { definition, info, keyspace, lastUpdate, lastUpdateAdmin, size } from "./admin/info.ts";
 import type { Item } from "./item/item.ts";
 import { clearKeyspace, isLocked, reindex, verify, waitForUnlock, type WaitOptions } from "./admin/maintenance.ts";
-import { at, getByPosition, getBySlice, random, recentUniqueValues } from "./query/pick.ts";
-import type { PositionOptions, RandomOptions, SliceOptions } from "./query/pick.ts";
+import { at, getByPosition, getBySlice, random, recentUniqueValues } from "./query/api/pick.ts";
+import type { PositionOptions, RandomOptions, SliceOptions } from "./query/api/pick.ts";
 import type { Violation } from "./definition/rules.ts";
-import { scan, type ScanOptions } from "./query/scan.ts";
+import { scan, type ScanOptions } from "./query/api/scan.ts";
 import type { SelectAndModifyOptions, SelectModelsOptions } from "./admin/selection.ts";
-import type { ReadFields } from "./query/shape.ts";
+import type { ReadFields } from "./query/result/shape.ts";
 import * as stats from "./admin/stats.ts";
 import type { FindStats, GetStats } from "./admin/stats.ts";
 import { Handle } from "./storage/handle.ts";
-import { tail, type TailOptions } from "./query/tail.ts";
-import type { Terms, TermValue } from "./query/terms.ts";
+import { tail, type TailOptions } from "./query/api/tail.ts";
+import type { Terms, TermValue } from "./query/language/terms.ts";
 import { increment, update, updateWhere, upsert } from "./write/update.ts";
 import type { HistoryOption, UpdateOptions, UpdateWhereOptions, UpsertOptions } from "./write/update.ts";
 

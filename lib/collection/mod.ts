@@ -1,10 +1,10 @@
 export type { AddOptions } from "./write/add.ts";
 export type { AddManyOptions } from "./write/add_many.ts";
 export type { TtlOption } from "./write/send.ts";
-export type { LimitOptions } from "./query/options.ts";
+export type { LimitOptions } from "./query/api/options.ts";
 export type { ConnectionOption, InitArgs, InitStats, InitStatsOptions } from "./admin/catalog.ts";
 export { Collection } from "./collection.ts";
-export type { Bucket, CountByOptions, CountOptions, HistogramOptions, PerRange, Several } from "./query/count.ts";
+export type { Bucket, CountByOptions, CountOptions, HistogramOptions, PerRange, Several } from "./query/api/count.ts";
 export type { CollectionOptions, Definition, Retention, StoredDefinition } from "./definition/declaration.ts";
 export type { DeleteToOptions, DeleteWhereOptions } from "./write/delete.ts";
 export type {
@@ -21,14 +21,14 @@ export type {
   Path,
   Plain,
 } from "./item/fields.ts";
-export type { FindOptions, Found, Listed } from "./query/find.ts";
-export type { GetOptions, Got } from "./query/get.ts";
-export type { OldValue } from "./query/history.ts";
+export type { FindOptions, Found, Listed } from "./query/api/find.ts";
+export type { GetOptions, Got } from "./query/api/get.ts";
+export type { OldValue } from "./query/api/history.ts";
 export type { Item } from "./item/item.ts";
 export type { WaitOptions } from "./admin/maintenance.ts";
-export type { PositionOptions, RandomOptions, SliceOptions } from "./query/pick.ts";
+export type { PositionOptions, RandomOptions, SliceOptions } from "./query/api/pick.ts";
 export type { Schema, SchemaResult, Violation } from "./definition/rules.ts";
-export type { ScanOptions } from "./query/scan.ts";
+export type { ScanOptions } from "./query/api/scan.ts";
 export type { SelectAndModifyOptions, SelectModelsOptions } from "./admin/selection.ts";
 export type {
   ListOptions,
@@ -39,10 +39,10 @@ export type {
   Reference,
   Referred,
   ShapeOptions,
-} from "./query/shape.ts";
+} from "./query/result/shape.ts";
 export type { FindStats, GetStats } from "./admin/stats.ts";
-export type { TailOptions } from "./query/tail.ts";
-export type { Conditions, IndexValue, Terms, TermValue } from "./query/terms.ts";
+export type { TailOptions } from "./query/api/tail.ts";
+export type { Conditions, IndexValue, Terms, TermValue } from "./query/language/terms.ts";
 export type { HistoryOption, UpdateOptions, UpdateWhereOptions, UpsertOptions } from "./write/update.ts";
 export type {
   Aggregated,
@@ -55,7 +55,7 @@ export type {
   Measures,
   Paths,
   ValueAt,
-} from "./query/aggregate/types.ts";
+} from "./query/api/aggregate_types.ts";
 export type {
   FieldCondition,
   Filter,
@@ -63,5 +63,5 @@ export type {
   FilterConditions,
   FilterOption,
   FilterValue,
-} from "./query/filter/types.ts";
-export type { Paged, PageOptions } from "./query/page.ts";
+} from "./query/language/filter_types.ts";
+export type { Paged, PageOptions } from "./query/api/page.ts";

@@ -2,7 +2,7 @@
 import * as fc from "fast-check";
 import { Feed } from "../../cli/web/assets/feed.js";
 import { excluding, isChosen, termsAsFilter, toggled, withoutChoices, withRange } from "../../cli/web/assets/terms.js";
-import { readTerms } from "../../lib/collection/query/term_text.ts";
+import { readTerms } from "../../lib/collection/query/language/term_text.ts";
 import { assert } from "../support/assert.ts";
 
 Deno.test("a clicked value becomes a term that reads back as itself, and a second click takes it away", () => {

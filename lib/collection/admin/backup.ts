@@ -6,7 +6,7 @@ import { declarationOf, type Layout, uniqueFieldOf } from "../definition/layout.
 import { type Row, storedExpiry } from "../item/item.ts";
 import { uniqueTarget } from "../item/targets.ts";
 import { ALL_TIME, BATCH, Query } from "../query/query.ts";
-import { scanRows } from "../query/rows.ts";
+import { scanRows } from "../query/run/in_time.ts";
 import { Handle } from "../storage/handle.ts";
 import { registered } from "../storage/registry.ts";
 import { SCRIPTS, type Summary } from "../storage/scripts.ts";

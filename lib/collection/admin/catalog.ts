@@ -7,7 +7,7 @@ import { finishClearing } from "../storage/clear.ts";
 import { splitBaseKey, type StoredDefinition } from "../definition/declaration.ts";
 import { storedDefinition, totalOf } from "./info.ts";
 import { storedShards, unlock } from "./maintenance.ts";
-import { limitOf, type LimitOptions } from "../query/options.ts";
+import { limitOf, type LimitOptions } from "../query/api/options.ts";
 import { forgetTimes, ignoreRefusal, registered } from "../storage/registry.ts";
 import { Refusal } from "../storage/refusals.ts";
 import { SCRIPTS, type Summary } from "../storage/scripts.ts";

@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { ConnectionError, DefinitionError, RedisHelperError, ValidationError } from "../../errors.ts";
 import { checkOptions } from "../../options.ts";
-import { dropCopies } from "../columns/copies.ts";
+import { dropCopies } from "../source/indexed/segments/copies.ts";
 import {
   checkPacked,
   checkShards,

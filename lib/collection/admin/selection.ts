@@ -1,9 +1,9 @@
 /** The options of the methods that ask a person, apart from `interactive.ts` so that naming them loads no prompts. */
 import type { ConnectionOption } from "./catalog.ts";
 import type { Fields } from "../item/fields.ts";
-import type { FindOptions } from "../query/find.ts";
+import type { FindOptions } from "../query/api/find.ts";
 import type { Item } from "../item/item.ts";
-import type { Terms } from "../query/terms.ts";
+import type { Terms } from "../query/language/terms.ts";
 
 /** The options of `selectModels`. */
 export interface SelectModelsOptions extends ConnectionOption {

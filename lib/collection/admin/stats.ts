@@ -1,6 +1,6 @@
 import { adminFormatter } from "../../time/formatter.ts";
-import { countBy } from "../query/count.ts";
-import { type LimitOptions, readLimit } from "../query/options.ts";
+import { countBy } from "../query/api/count.ts";
+import { type LimitOptions, readLimit } from "../query/api/options.ts";
 import { freeExpired } from "../storage/expiry.ts";
 import type { Handle } from "../storage/handle.ts";
 import { flushRecorders } from "../storage/recorder.ts";

@@ -1,5 +1,5 @@
 /** Rough costs in microseconds, by which a query chooses between walking an index and using columns. */
-import type { Need } from "../columns/reader.ts";
+import type { Need } from "../source/indexed/segments/reader.ts";
 
 export const COSTS = {
   /** One entry that `count.lua` walks. */

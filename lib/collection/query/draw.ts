@@ -1,10 +1,10 @@
 import { randomInt } from "node:crypto";
-import type { Contents } from "../columns/contents.ts";
+import type { Block } from "../columns/block.ts";
 import type { Row } from "../item/item.ts";
 import type { Shard } from "../storage/shard.ts";
-import { Matches } from "./matches.ts";
+import { Matches } from "./run/matches.ts";
 import type { Query, WireRange } from "./query.ts";
-import { fetchIds } from "./sort/ranked.ts";
+import { fetchIds } from "./run/sorted.ts";
 
 /** One match of a query with a filter, each as likely as any other; or none. */
 export function drawMatch(query: Query, range: WireRange): Promise<Row[]> {
@@ -12,7 +12,7 @@ export function drawMatch(query: Query, range: WireRange): Promise<Row[]> {
     // If the one that is drawn no longer matches when it is fetched, the draw is repeated.
     while (true) {
       let count = 0;
-      let drawn: { contents: Contents; row: number; shard: Shard } | undefined;
+      let drawn: { contents: Block; row: number; shard: Shard } | undefined;
       await new Matches(query, range, {
         fields: [],
         take(contents, rows, shard) {

@@ -1,12 +1,12 @@
 import type { Bound, TimeRange } from "../../time/ranges.ts";
-import { type Edge, memberOf } from "../columns/edge.ts";
+import { type Edge, memberOf } from "../source/indexed/segments/edge.ts";
 import { decodeRows, type Row } from "../item/item.ts";
 import type { Handle } from "../storage/handle.ts";
 import { SCRIPTS } from "../storage/scripts.ts";
 import type { Shard } from "../storage/shard.ts";
-import { type Condition, conditionOfTerms } from "./filter/condition.ts";
-import { type ParsedFilter, parseFilter } from "./filter/filter.ts";
-import { type ParsedTerms, parseTerms } from "./terms.ts";
+import { type Condition, conditionOfTerms } from "./language/condition.ts";
+import { type ParsedFilter, parseFilter } from "./language/filter.ts";
+import { type ParsedTerms, parseTerms } from "./language/terms.ts";
 
 /** A range as the scripts take it: scores as `ZCOUNT` spells them, or numbers of microseconds ago. */
 export type WireRange = [min: string | number, max: string | number];

@@ -1,8 +1,8 @@
 /** Walks all the matches of one shard. */
 import type { Row } from "../item/item.ts";
 import type { Shard } from "../storage/shard.ts";
-import { IdSet } from "./id_set.ts";
-import { shareOf } from "./merge.ts";
+import { IdSet } from "../columns/id_set.ts";
+import { shareOf } from "./run/merge.ts";
 import { BATCH, type Page, type PageResult, type Query, type WireRange } from "./query.ts";
 
 /** What narrows a scan. */

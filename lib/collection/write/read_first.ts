@@ -2,7 +2,7 @@
 import { setTimeout } from "node:timers/promises";
 import { ConflictError, ConnectionError } from "../../errors.ts";
 import type { Row } from "../item/item.ts";
-import { fetchRows } from "../query/by_target.ts";
+import { fetchRows } from "../query/run/by_target.ts";
 import type { Handle } from "../storage/handle.ts";
 import { Refusal } from "../storage/refusals.ts";
 import { PATIENCE_MS } from "./where.ts";

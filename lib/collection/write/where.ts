@@ -1,10 +1,10 @@
 /** Applies one write to the matches of a query, in short steps that are each atomic. */
 import { ConflictError } from "../../errors.ts";
 import type { Item } from "../item/item.ts";
-import { fetchRows } from "../query/by_target.ts";
-import { IdSet } from "../query/id_set.ts";
+import { fetchRows } from "../query/run/by_target.ts";
+import { IdSet } from "../columns/id_set.ts";
 import type { Page, Query, WireRange } from "../query/query.ts";
-import { scanRows } from "../query/rows.ts";
+import { scanRows } from "../query/run/in_time.ts";
 import { afterSteps } from "../storage/refusals.ts";
 import { type OwnScript, SCRIPTS, type Written } from "../storage/scripts.ts";
 import type { Shard } from "../storage/shard.ts";

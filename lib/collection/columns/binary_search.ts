@@ -1,0 +1,10 @@
+/** The first position, up to `length`, of which `isPast` holds. It must hold of all later ones. */
+export function firstWhere(length: number, isPast: (position: number) => boolean): number {
+  let low = 0;
+  for (let high = length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (isPast(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

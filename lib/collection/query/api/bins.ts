@@ -1,0 +1,55 @@
+/** Counts a field's numbers between given edges, for the distributions that the dashboard draws. */
+import { oneRange } from "../../../time/ranges.ts";
+import type { Block } from "../../columns/block.ts";
+import { elementsOf } from "../../columns/paths.ts";
+import type { Handle } from "../../storage/handle.ts";
+import type { CountOptions } from "./count.ts";
+import { numberOf } from "../language/condition.ts";
+import type { Rows } from "../compute/select.ts";
+import { type Consumer, Matches } from "../run/matches.ts";
+import { Query, toWire } from "../query.ts";
+
+class Bins implements Consumer {
+  readonly counts: number[];
+  /** The edges, filled up to a power of two so that the search needs no branch. */
+  readonly #edges: Float64Array;
+
+  constructor(readonly fields: [string], edges: readonly number[]) {
+    this.counts = Array(edges.length + 1).fill(0);
+    this.#edges = new Float64Array(2 ** (32 - Math.clz32(edges.length))).fill(NaN);
+    this.#edges.set(edges);
+  }
+
+  #add(number: number): void {
+    let bin = 0;
+    for (let step = this.#edges.length >> 1; step > 0; step >>= 1) {
+      bin += step * +(this.#edges[bin + step - 1] <= number);
+    }
+    if (number === number) this.counts[bin]++;
+  }
+
+  take(block: Block, rows: Rows): void {
+    const column = block.columns.get(this.fields[0])!;
+    for (let at = 0; at < rows.length; at++) {
+      if (!column.dictionary) this.#add(column.numbers[rows[at]]);
+      else for (const each of elementsOf(column.dictionary.value(column.codes[rows[at]]))) this.#add(numberOf(each));
+    }
+  }
+}
+
+/** How many of the matches' numbers lie below the first of the rising `edges`, and then from each up to the next. */
+export function countBins(
+  handle: Handle,
+  field: string,
+  edges: readonly number[],
+  terms: string,
+  options: CountOptions,
+): Promise<number[]> {
+  const query = new Query(handle, terms, options, []);
+  const range = toWire(oneRange(options, handle.baseKey));
+  return handle.when("read", async () => {
+    const bins = new Bins([field], edges);
+    await new Matches(query, range, bins).visit();
+    return bins.counts;
+  });
+}

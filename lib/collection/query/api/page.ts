@@ -1,0 +1,78 @@
+import { QueryError } from "../../../errors.ts";
+import { checkOptions } from "../../../options.ts";
+import { oneRange } from "../../../time/ranges.ts";
+import type { Item } from "../../item/item.ts";
+import type { Handle } from "../../storage/handle.ts";
+import { type FindOptions, type Listed, Listing } from "./find.ts";
+import { FIND_OPTIONS, limitOf } from "./options.ts";
+import { cursorAt, toWire, type WireRange } from "../query.ts";
+import { fetchPages } from "../run/in_time.ts";
+import { fingerprint, readCursor, writeCursor } from "../result/cursor.ts";
+import { Order, type Place } from "../language/order.ts";
+import { fetchRanked, type RankedRows } from "../run/sorted.ts";
+import { explainNothing } from "../unfit_indexes.ts";
+
+/** The options of `page`. */
+export interface PageOptions<T = Item> extends Omit<FindOptions<T>, "offset" | "count"> {
+  /** The `next` of the page before. Without it, the page is the first. */
+  after?: string | null;
+}
+
+/** What `page` gives, given the options. */
+export interface Paged<T = Item, O = unknown> {
+  /** The items of this page. */
+  items: Listed<T, O>[];
+  /** What to pass as `after` for the next page, or `null` if this is the last. It is safe in a URL. */
+  next: string | null;
+}
+
+const PAGE_OPTIONS = [...FIND_OPTIONS.filter((name) => name !== "offset" && name !== "count"), "after"];
+
+/** The indexes are in time order already. */
+async function fetchInTime(
+  { query }: Listing,
+  range: WireRange,
+  desc: boolean,
+  limit: number,
+  after?: Place,
+): Promise<RankedRows> {
+  const [rows] = await fetchPages(query, [{ range, desc, skip: 0, after: after && cursorAt(after) }], limit + 1);
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return { rows: rows.slice(0, limit), next: last && { values: [], score: last.score, id: last.id } };
+}
+
+export async function page(handle: Handle, terms: unknown, options: PageOptions = {}): Promise<unknown> {
+  const caller = `${handle.baseKey}: page`;
+  checkOptions(caller, options, PAGE_OPTIONS);
+  const limit = limitOf(options.limit, 20, caller);
+  if (limit === 0) throw new QueryError(`${caller}: limit must be 1 or more, found 0`);
+  const listing = new Listing(handle, terms, options, caller);
+  const { query, keys } = listing;
+  const times = oneRange(options, caller);
+  const [range, desc] = [toWire(times), options.desc ?? !times.start];
+  const groups = query.terms.groups.toSorted((a, b) => a.field < b.field ? -1 : 1);
+  const asked = fingerprint([
+    handle.baseKey,
+    groups,
+    query.filter && options.filter,
+    keys,
+    range,
+    desc,
+    query.insertTs,
+  ]);
+  const cursor = (options.after ?? "") === "" ? undefined : readCursor(options.after, asked, keys.length, caller);
+  query.now = cursor?.now;
+
+  const after = cursor?.place;
+  const { rows, next } = keys.length > 0 || query.filter
+    ? await fetchRanked(query, range, new Order(keys, desc), { after, limit })
+    : await fetchInTime(listing, range, desc, limit, after);
+  const position = cursor?.position ?? 0;
+  const now = range.some((bound) => typeof bound === "number") ? query.now : undefined;
+  if (rows.length === 0) await explainNothing(query);
+  handle.recorder?.found(handle.placement, query.terms.label, rows.length);
+  return {
+    items: await listing.present(rows, position),
+    next: next ? writeCursor({ place: next, position: position + rows.length, now }, asked) : null,
+  };
+}

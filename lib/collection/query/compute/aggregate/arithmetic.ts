@@ -1,0 +1,155 @@
+/** The sums, extremes and percentiles of one field, for every group. */
+import type { CodeColumn, Column, NumberColumn } from "../../../columns/column.ts";
+import { CodeTables } from "../../../columns/dictionary.ts";
+import { elementsOf } from "../../../columns/paths.ts";
+import { numberOf } from "../../language/condition.ts";
+import type { ParsedMeasure } from "../../language/measures.ts";
+import { type Grouped, grown, Scratch } from "./numbering.ts";
+import { Samples } from "./percentiles.ts";
+
+/** Numbers, with the group of each. */
+interface Numbers {
+  values: Float64Array;
+  groups: Int32Array;
+}
+
+const [NUMBER, SKIPPED, SEVERAL] = [1, 2, 3];
+
+class Extremes {
+  least: Float64Array = new Float64Array(0);
+  most: Float64Array = new Float64Array(0);
+
+  add({ values, groups }: Numbers, groupCount: number): void {
+    const least = this.least = grown(this.least, groupCount, Infinity);
+    const most = this.most = grown(this.most, groupCount, -Infinity);
+    for (let at = 0; at < values.length; at++) {
+      const [value, group] = [values[at], groups[at]];
+      if (value < least[group]) least[group] = value;
+      if (value > most[group]) most[group] = value;
+    }
+  }
+
+  of(kind: "min" | "max", group: number): number | undefined {
+    return this.least[group] <= this.most[group] ? (kind === "min" ? this.least : this.most)[group] + 0 : undefined;
+  }
+}
+
+/** Knuth's two-sum finds what each addition rounds away, and those parts are added up on their own. */
+function addUp({ values, groups }: Numbers, sums: Float64Array, lost: Float64Array): void {
+  for (let at = 0; at < values.length; at++) {
+    const group = groups[at];
+    const before = sums[group];
+    const sum = sums[group] = before + values[at];
+    const taken = sum - before;
+    lost[group] += (before - (sum - taken)) + (values[at] - taken);
+  }
+}
+
+export function countInto(counts: Float64Array, groups: Int32Array, groupCount: number): Float64Array {
+  counts = grown(counts, groupCount);
+  if (groupCount === 1) counts[0] += groups.length;
+  else for (let at = 0; at < groups.length; at++) counts[groups[at]]++;
+  return counts;
+}
+
+export class Arithmetic {
+  #counts: Float64Array = new Float64Array(0);
+  #sums?: Float64Array;
+  #lost: Float64Array = new Float64Array(0);
+  readonly #numbers?: Extremes;
+  readonly #dates?: Extremes;
+  readonly #samples?: Samples;
+  #percentiles = new Map<ParsedMeasure, Float64Array>();
+  /** What each code is, and its number if it is one. */
+  readonly #kinds = new CodeTables(Uint8Array);
+  readonly #known = new CodeTables(Float64Array);
+  readonly #values = new Scratch(Float64Array);
+  readonly #groups = new Scratch(Int32Array);
+
+  constructor(readonly measures: readonly ParsedMeasure[]) {
+    const wants = (...kinds: string[]): boolean => measures.some(({ kind }) => kinds.includes(kind));
+    if (wants("sum", "avg")) this.#sums = new Float64Array(0);
+    if (wants("min", "max")) [this.#numbers, this.#dates] = [new Extremes(), new Extremes()];
+    if (wants("percentile")) this.#samples = new Samples();
+  }
+
+  add(column: Column, grouped: Grouped, groupCount: number): void {
+    if (column.dictionary) return this.#addCodes(column, grouped, groupCount);
+    this.#addNumbers(column, grouped, groupCount);
+  }
+
+  /** `lasting` says that the values are not a scratch array. */
+  #take(numbers: Numbers, groupCount: number, lasting: boolean): void {
+    this.#counts = countInto(this.#counts, numbers.groups, groupCount);
+    if (this.#sums) {
+      addUp(numbers, this.#sums = grown(this.#sums, groupCount), this.#lost = grown(this.#lost, groupCount));
+    }
+    this.#numbers?.add(numbers, groupCount);
+    this.#samples?.add(lasting ? numbers.values : numbers.values.slice(), numbers.groups, groupCount);
+  }
+
+  #addNumbers({ numbers, complete }: NumberColumn, { rows, groups, whole }: Grouped, groupCount: number): void {
+    if (complete && whole) return this.#take({ values: numbers, groups }, groupCount, true);
+    const [values, kept] = [this.#values.take(rows.length), this.#groups.take(rows.length)];
+    let count = 0;
+    for (let at = 0; at < rows.length; at++) {
+      const value = values[count] = numbers[rows[at]];
+      kept[count] = groups[at];
+      count += +(value === value);
+    }
+    this.#take({ values: values.subarray(0, count), groups: kept.subarray(0, count) }, groupCount, false);
+  }
+
+  #addCodes({ codes, dictionary }: CodeColumn, { rows, groups }: Grouped, groupCount: number): void {
+    const [kinds, known] = [this.#kinds.of(dictionary), this.#known.of(dictionary)];
+    const [values, kept] = [this.#values.take(rows.length), this.#groups.take(rows.length)];
+    const others: [value: unknown, group: number][] = [];
+    let count = 0;
+    for (let at = 0; at < rows.length; at++) {
+      const code = codes[rows[at]];
+      if (kinds[code] === 0) {
+        const value = dictionary.value(code);
+        known[code] = numberOf(value);
+        kinds[code] = Array.isArray(value) || value instanceof Date ? SEVERAL : isNaN(known[code]) ? SKIPPED : NUMBER;
+      }
+      if (kinds[code] === NUMBER) {
+        values[count] = known[code];
+        kept[count++] = groups[at];
+      } else if (kinds[code] === SEVERAL) {
+        for (const element of elementsOf(dictionary.value(code))) others.push([element, groups[at]]);
+      }
+    }
+    this.#take({ values: values.subarray(0, count), groups: kept.subarray(0, count) }, groupCount, false);
+    if (others.length === 0) return;
+    const numbersBy = (read: (value: unknown) => number): Numbers => {
+      const found = others.filter(([value]) => !isNaN(read(value)));
+      return {
+        values: Float64Array.from(found, ([value]) => read(value)),
+        groups: Int32Array.from(found, ([, group]) => group),
+      };
+    };
+    this.#take(numbersBy(numberOf), groupCount, true);
+    this.#dates?.add(numbersBy((value) => value instanceof Date ? value.getTime() : NaN), groupCount);
+  }
+
+  async finish(): Promise<void> {
+    const asked = this.measures.filter(({ share }) => share);
+    const found = await this.#samples?.percentiles(asked.map(({ share }) => share!), this.#counts);
+    this.#percentiles = new Map(asked.map((measure, at) => [measure, found![at]]));
+  }
+
+  result(measure: ParsedMeasure, group: number): number | Date | null {
+    const { kind } = measure;
+    if (kind === "min" || kind === "max") {
+      // As in a sort, numbers come before dates.
+      const [number, time] = [this.#numbers!.of(kind, group), this.#dates!.of(kind, group)];
+      return time !== undefined && (kind === "max" || number === undefined) ? new Date(time) : number ?? null;
+    }
+    const count = this.#counts[group] ?? 0;
+    if (count === 0) return kind === "sum" ? 0 : null;
+    if (kind === "percentile") return this.#percentiles.get(measure)![group];
+    const rough = this.#sums![group];
+    const sum = Number.isFinite(rough) ? rough + this.#lost[group] : rough;
+    return kind === "sum" ? sum : sum / count;
+  }
+}

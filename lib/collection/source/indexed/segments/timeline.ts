@@ -1,0 +1,223 @@
+/** What the process knows of one shard's timeline, and how it is brought up to date. */
+import type { Database } from "../../../../redis/database.ts";
+import type { Handle } from "../../../storage/handle.ts";
+import { SCRIPTS, type Surveyed } from "../../../storage/scripts.ts";
+import type { Shard } from "../../../storage/shard.ts";
+import { packCells, wantedFor } from "./cells.ts";
+import { CHANGED, type NumberColumn } from "../../../columns/column.ts";
+import { Vocabulary } from "../../../columns/dictionary.ts";
+import { firstWhere } from "../../../columns/binary_search.ts";
+import { compareEdges, readEdge, spellEdge, START } from "./edge.ts";
+import { Expired } from "./expired.ts";
+import { Segment } from "./segment.ts";
+import { fewItems, TUNING } from "../../../columns/tuning.ts";
+
+/** A timeline at one instant. Every item was then in exactly one of the segments. */
+export interface Survey {
+  segments: readonly Segment[];
+  expired: Expired;
+  /** Changes whenever an id and a score may have come to name other data. It starts with the epoch. */
+  identity: string;
+  /** How often the connection had moved. After a failover, lost writes' ids are given again. */
+  moves: number;
+  now: number;
+  clock: number;
+  lastId: number;
+  lastDatedId: number;
+}
+
+/** What the shards of a collection share, whichever `Collection` asks. */
+interface Shared {
+  timelines: Map<string, Timeline>;
+  vocabularies: Map<string, WeakRef<Vocabulary>>;
+}
+
+const known = new WeakMap<Database, Map<string, Shared>>();
+
+function entry<Key, Value>(
+  map: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
+  key: Key,
+  make: () => Value,
+): Value {
+  if (!map.get(key)) map.set(key, make());
+  return map.get(key)!;
+}
+
+function sameFields({ contents: a }: Segment, { contents: b }: Segment): boolean {
+  return a !== undefined && b !== undefined && a.columns.size === b.columns.size && a.has(b.columns.keys());
+}
+
+export class Timeline {
+  /** When the server may next be offered a copy, after it refused one. */
+  offerCopiesAfter = 0;
+  /** The time up to which the allowance for storing copies anew has been spent. */
+  renewedUntil = -Infinity;
+  /** The items that queries have fetched one by one since columns were last read, to spare themselves that read. */
+  walked = 0;
+  #survey?: Survey;
+  #surveying: Promise<unknown> = Promise.resolve();
+
+  private constructor(readonly vocabularies: Shared["vocabularies"], readonly baseKey: string) {}
+
+  static of({ baseKey }: Handle, { database, prefix }: Shard): Timeline {
+    const shared = entry(entry(known, database, () => new Map<string, Shared>()), baseKey, () => ({
+      timelines: new Map(),
+      vocabularies: new Map(),
+    }));
+    return entry(shared.timelines, prefix, () => new Timeline(shared.vocabularies, baseKey));
+  }
+
+  /** Whether some query has used columns here. */
+  get isKnown(): boolean {
+    return this.#survey !== undefined;
+  }
+
+  readonly vocabularyOf = (field: string): Vocabulary => {
+    let vocabulary = this.vocabularies.get(field)?.deref();
+    if (!vocabulary) this.vocabularies.set(field, new WeakRef(vocabulary = new Vocabulary(this.baseKey, field)));
+    return vocabulary;
+  };
+
+  /** Looks at the timeline as it is after this call. Gives nothing if there is no collection. */
+  survey(handle: Handle, shard: Shard, query: number): Promise<Survey | undefined> {
+    const survey = this.#surveying.then(() => this.#look(handle, shard, query));
+    this.#surveying = survey.catch(() => {});
+    return survey;
+  }
+
+  #replace(survey: Survey | undefined): Survey | undefined {
+    const kept = new Set(survey?.segments);
+    for (const segment of this.#survey?.segments ?? []) if (!kept.has(segment)) segment.retire();
+    return this.#survey = survey;
+  }
+
+  async #look(handle: Handle, shard: Shard, query: number): Promise<Survey | undefined> {
+    let expired: Expired | undefined;
+    let checked = this.#survey?.lastId ?? 0;
+    let everyEdge = false;
+    while (true) {
+      const old = this.#survey;
+      const segments = old?.segments ?? [];
+      const tail = segments.at(-1);
+      const total = segments.reduce((sum, { size }) => sum + size, 0);
+      everyEdge ||= segments.some(({ entered }) => entered);
+      // The last segment grows with all the fields that it has, so that no query has to read it again.
+      const room = tail?.contents ? TUNING.segmentItems - tail.size : 0;
+      const fields = room > 0 ? [...tail!.contents!.columns.keys()] : undefined;
+      const reply = await handle.call(shard, SCRIPTS.survey, [JSON.stringify({
+        size: TUNING.segmentItems,
+        lookups: TUNING.lookups,
+        identity: old?.identity,
+        clock: old?.clock,
+        checked: !segments.every(({ entered }) => entered) && checked,
+        expired: (expired ?? old?.expired)?.reached,
+        expiredAt: expired ? undefined : old?.expired.clock.toString(),
+        last: tail && spellEdge(tail.last),
+        total: tail && !everyEdge ? total : undefined,
+        edges: tail && everyEdge ? segments.map(({ last }) => spellEdge(last)) : undefined,
+        room,
+        wanted: fields && wantedFor(fields),
+      })]);
+      const moves = shard.database.moves(shard.prefix);
+      if (!reply) return this.#replace(undefined);
+      const { identity, now, clock, lastId, lastDatedId, verdict } = reply;
+      const instant = { identity, moves, now, clock, lastId, lastDatedId };
+      if (old && (old.identity !== identity || old.moves !== moves || old.clock > clock)) {
+        this.#replace(expired = undefined);
+        continue;
+      }
+
+      expired = reply.expired.from === spellEdge(START) ? new Expired(clock) : expired ?? old!.expired;
+      expired.add(reply.expired.members, reply.expired.reached);
+      if (verdict === "same" || verdict === "cut") {
+        this.#markEntered(reply.backdated);
+        const same = verdict === "same" && reply.segments.length === 0;
+        if (same) return this.#survey = { ...instant, expired, segments };
+        return this.#replace({ ...instant, expired, segments: this.#recut(reply, fields, query) });
+      }
+      if (!old) this.#survey = { ...instant, expired, segments };
+      checked = reply.checked;
+      // Past some number, looking backdated items up costs more than listing every segment's members.
+      const unchecked = (lastDatedId - checked) / handle.shards.length;
+      for (const segment of unchecked > TUNING.lookups + total / 2 ? segments : []) segment.entered = true;
+      if (verdict === "changed" && this.#cutBack(reply, query)) continue;
+      this.#markEntered(reply.backdated);
+      everyEdge ||= verdict === "changed";
+    }
+  }
+
+  #markEntered(edges: readonly string[]): void {
+    const segments = this.#survey?.segments ?? [];
+    for (const edge of edges.map(readEdge)) {
+      segments[firstWhere(segments.length, (at) => compareEdges(segments[at].last, edge) >= 0)].entered = true;
+    }
+  }
+
+  /**
+   * Logs that are dated by their writer arrive a little out of order, and so do live items beside one from the future.
+   * If only the last segment was entered, this ends it before that place, and the rest is then read as new.
+   */
+  #cutBack(reply: Surveyed, query: number): boolean {
+    const { segments, clock } = this.#survey!;
+    const tail = segments.at(-1)!;
+    const contents = tail.entered ? undefined : tail.ready([CHANGED]);
+    let from = tail.last.score > clock ? clock + 1 : Infinity;
+    for (const edge of reply.backdated) from = Math.min(from, readEdge(edge).score);
+    if (contents?.size !== tail.size || from > tail.last.score) return false;
+    const { numbers: scores } = contents.columns.get(CHANGED) as NumberColumn;
+    const size = firstWhere(tail.size, (row) => scores[row] >= from);
+    if (size === 0) return false;
+    const shorter = new Segment(tail.after, { score: scores[size - 1], id: contents.unpackIds()[size - 1] }, size);
+    this.#replace({ ...this.#survey!, segments: [...segments.slice(0, -1), shorter] });
+    shorter.inherit([tail], contents.filter((row) => row < size), query);
+    return true;
+  }
+
+  /** The segments that the reply lists, with whatever still holds of the known ones. */
+  #recut(reply: Surveyed, fields: readonly string[] | undefined, query: number): Segment[] {
+    const old = this.#survey?.segments ?? [];
+    const before = this.#survey?.clock ?? 0;
+    const segments = reply.verdict === "same" ? [...old] : [];
+    let at = 0;
+    for (const text of reply.segments) {
+      const [last, size] = [readEdge(text), Number(text.split(" ")[2])];
+      while (at < old.length && compareEdges(old[at].last, last) < 0) at++;
+      const former: Segment | undefined = old[at];
+      // An empty stretch becomes part of the next segment.
+      if (size === 0) continue;
+      const after = segments.at(-1)?.last ?? START;
+      // Where the clock has passed, a changed item can have left and come in again.
+      const passed = former && reply.clock > before && last.score > before && after.score <= reply.clock;
+      const isHeir = former && !passed && compareEdges(former.last, last) === 0;
+      const shrunk = isHeir && !former.entered && compareEdges(former.after, after) >= 0;
+      let segment = former!;
+      if (!shrunk || size !== former.size || compareEdges(former.after, after) !== 0) {
+        segment = new Segment(after, last, size);
+        if (reply.read?.last === text.slice(0, text.lastIndexOf(" "))) {
+          segment.inherit([], packCells([reply.read], fields!, this.vocabularyOf), query);
+        } else if (isHeir) {
+          segment.inherit([former], former.contents, query);
+          segment.inherited ||= !shrunk || former.contents?.size !== size;
+          segment.mayLack ||= !shrunk;
+        }
+      }
+      const joined = segments.length > 0 && this.#join(segments.at(-1)!, segment, query);
+      if (joined) segments[segments.length - 1] = joined;
+      else segments.push(segment);
+    }
+    return segments;
+  }
+
+  /** One segment in place of two small ones, if that loses little or nothing that is known. */
+  #join(first: Segment, second: Segment, query: number): Segment | undefined {
+    const size = first.size + second.size;
+    // An item that has moved from the one to the other would be in the contents twice, with no telling which is which.
+    const mayRepeat = first.contents && second.contents && (first.inherited || second.inherited);
+    if (size > TUNING.segmentItems || mayRepeat) return undefined;
+    if (!sameFields(first, second) && Math.max(first.size, second.size) >= fewItems()) return undefined;
+    const joined = new Segment(first.after, second.last, size);
+    const contents = second.contents && first.contents?.join(second.contents, this.vocabularyOf);
+    joined.inherit([first, second], contents, query);
+    return joined;
+  }
+}
