@@ -8,7 +8,18 @@ import { pathToFileURL } from "node:url";
 export type Graph = Map<string, string[]>;
 
 /** The layers of `lib/collection`, lowest first. */
-const LAYERS = ["item", "definition", "storage", "columns", "query", "write", "admin", "collection.ts", "mod.ts"];
+const LAYERS = [
+  "item",
+  "definition",
+  "storage",
+  "columns",
+  "source",
+  "query",
+  "write",
+  "admin",
+  "collection.ts",
+  "mod.ts",
+];
 
 interface Module {
   specifier: string;

@@ -83,7 +83,7 @@ export class ConnectedServer {
         throw interpret("NOAUTH Authentication required", this.#label);
       }
       throw error instanceof ErrorReply ? interpret(error.message, this.#label) : error;
-    });
+    }) as Promise<Reply>;
   }
 
   /**

@@ -1,19 +1,32 @@
+import { Buffer } from "node:buffer";
 import process from "node:process";
 import { ConnectionError } from "../errors.ts";
 import { type Call, OrderedCalls } from "./ordered_calls.ts";
-import type { Reply } from "./reply.ts";
+import type { Argument, BytesReply, Reply } from "./reply.ts";
 import { ServerFinder } from "./server_finder.ts";
 import { slotOf } from "./slot.ts";
 import { sleep } from "./timers.ts";
 import { formatAddress, type Target } from "./url.ts";
 
-export type { Reply };
+export type { Argument, BytesReply, Reply };
 
 /** A Lua script, called by its SHA-1. */
 export interface Script {
   readonly source: string;
   /** A write is never sent again once it may have run. A read may be. */
   readonly writes: boolean;
+  /** Whether the bulk strings of its reply are left as bytes. Every Lua string is a bulk string, `"ok"` included. */
+  readonly bytes?: boolean;
+}
+
+/** How to send a plain command. */
+export interface CommandOptions {
+  /** In a Cluster, the command goes to the server that has this key. */
+  key?: Argument;
+  /** A write is never sent again once it may have run. A read may be. */
+  writes?: boolean;
+  /** Whether the bulk strings of the reply are left as bytes. */
+  bytes?: boolean;
 }
 
 const MAX_QUEUED_CHARACTERS = 512 * 1024 * 1024;
@@ -23,6 +36,11 @@ const MAX_REMEMBERED_KEYS = 32_768;
 
 /** The databases that have something to flush. One listener serves them all. */
 const flushAtExit = new Set<Database>();
+
+function toLatin1(reply: BytesReply): Reply {
+  if (Array.isArray(reply)) return reply.map(toLatin1);
+  return reply instanceof Uint8Array ? Buffer.from(reply).toString("latin1") : reply;
+}
 
 function onBeforeExit(): void {
   for (const database of flushAtExit) database.flushIfUsed();
@@ -70,14 +88,10 @@ export class Database {
    * long as the slot is migrating. `ASK` is waited out and never followed, which keeps a script from ever seeing half
    * of a collection.
    */
-  run(script: Script, key: string, args: readonly string[]): Promise<Reply> {
-    return this.#submit(
-      this.#callsFor(key),
-      ["EVALSHA", "", "1", key, ...args],
-      script.source,
-      script.writes,
-      false,
-    );
+  run(script: Script & { bytes: true }, key: string, args: readonly Argument[]): Promise<BytesReply>;
+  run(script: Script, key: string, args: readonly Argument[]): Promise<Reply>;
+  run({ source, writes, bytes = false }: Script, key: string, args: readonly Argument[]): Promise<BytesReply> {
+    return this.#submit(this.#callsFor(key), ["EVALSHA", "", "1", key, ...args], source, writes, bytes);
   }
 
   /** How often the answers for `key` have come over a new connection, on which an earlier cursor may mean nothing. */
@@ -95,14 +109,21 @@ export class Database {
     return this.nodeOf(key);
   }
 
-  /** One plain command. `key` routes it in a Cluster. */
-  command(args: readonly string[], { key, writes = false }: { key?: string; writes?: boolean } = {}): Promise<Reply> {
-    return this.#command(args, key, writes, false);
+  /** Sends one plain command. */
+  command(args: readonly Argument[], options: CommandOptions & { bytes: true }): Promise<BytesReply>;
+  command(args: readonly Argument[], options?: CommandOptions): Promise<Reply>;
+  command(args: readonly Argument[], { key, writes = false, bytes = false }: CommandOptions = {}): Promise<BytesReply> {
+    const calls = key === undefined ? this.#callsIn(0) : this.#callsIn(slotOf(key));
+    const submit = (): Promise<BytesReply> => this.#submit(calls, [...args], undefined, writes, bytes);
+    if (!this.#finder.cluster || key === undefined || !/^(SCAN|KEYS|DBSIZE)$/i.test(String(args[0]))) return submit();
+    // These commands name no key, so a node that has lost the slot would still answer them. `EXISTS` finds that out.
+    return this.#submit(calls, ["EXISTS", key], undefined, false, false).then(submit);
   }
 
-  /** A read whose bulk strings are Latin-1 (one character a byte), in its arguments and in its reply. */
-  commandBytes(args: readonly string[], { key }: { key?: string } = {}): Promise<Reply> {
-    return this.#command(args, key, false, true);
+  /** A read of keys that may not be UTF-8. In its arguments and in its reply, each character stands for one byte. */
+  async commandBytes(args: readonly string[], { key }: { key?: string } = {}): Promise<Reply> {
+    const toBytes = (text: string): Uint8Array => Buffer.from(text, "latin1");
+    return toLatin1(await this.command(args.map(toBytes), { key: key && toBytes(key), bytes: true }));
   }
 
   /** For each master, a `key` that routes a command (`SCAN`, `DBSIZE`) to it. Outside a Cluster, `[undefined]`. */
@@ -179,21 +200,13 @@ export class Database {
     return calls;
   }
 
-  #command(args: readonly string[], key: string | undefined, writes: boolean, bytes: boolean): Promise<Reply> {
-    const calls = this.#callsIn(key === undefined ? 0 : slotOf(key, bytes ? "latin1" : "utf8"));
-    const submit = (): Promise<Reply> => this.#submit(calls, [...args], undefined, writes, bytes);
-    if (!this.#finder.cluster || key === undefined || writes || !/^(SCAN|KEYS|DBSIZE)$/i.test(args[0])) return submit();
-    // These name no key, so a node that has lost the slot would answer them all the same.
-    return this.#submit(calls, ["EXISTS", key], undefined, false, bytes).then(submit);
-  }
-
   #submit(
     calls: OrderedCalls,
-    args: string[],
+    args: Argument[],
     source: string | undefined,
     writes: boolean,
     bytes: boolean,
-  ): Promise<Reply> {
+  ): Promise<BytesReply> {
     let size = 0;
     for (let i = 0; i < args.length; i++) size += args[i]?.length || 0;
     if (this.#closed) {

@@ -1,6 +1,6 @@
 import { ConnectionError, OutcomeUnknownError, RedisHelperError } from "../errors.ts";
 import { ErrorReply, interpret, Setback, unwrap } from "./failures.ts";
-import type { Reply } from "./reply.ts";
+import type { Argument, BytesReply } from "./reply.ts";
 import type { ServerFinder } from "./server_finder.ts";
 import type { ConnectedServer } from "./connected_server.ts";
 import { sleep } from "./timers.ts";
@@ -9,12 +9,12 @@ import type { Address } from "./url.ts";
 /** One call, from when it is made until it has its answer. */
 export interface Call {
   /** For a script, `args[1]` is filled in with the SHA-1 that the server has it under. */
-  readonly args: string[];
+  readonly args: Argument[];
   readonly source: string | undefined;
   readonly writes: boolean;
   readonly bytes: boolean;
   readonly size: number;
-  readonly resolve: (reply: Reply) => void;
+  readonly resolve: (reply: BytesReply) => void;
   readonly reject: (error: Error) => void;
   /** Its queue's `#waited` when the call was made. */
   madeAt: number;
@@ -108,7 +108,7 @@ export class OrderedCalls {
 
   #send(call: Call, server: ConnectedServer): void {
     this.#inFlight++;
-    server.socket.send(call.args, call.bytes ? "latin1" : "utf8").then((reply) => {
+    server.socket.send(call.args, call.bytes).then((reply) => {
       this.#inFlight--;
       if (this.#returned.length === 0) this.#trouble = undefined;
       else if (call.writes) this.#failOvertaken();

@@ -4,7 +4,8 @@ import { Buffer } from "node:buffer";
 export const SLOTS = 16384;
 
 /** The Cluster slot of a key: CRC-16/XMODEM of its `{tag}`, or of all of it. */
-export function slotOf(key: string, encoding: "utf8" | "latin1" = "utf8"): number {
+export function slotOf(key: string | Uint8Array, encoding: "utf8" | "latin1" = "utf8"): number {
+  if (typeof key !== "string") return slotOf(Buffer.from(key).toString("latin1"), "latin1");
   const open = key.indexOf("{");
   const close = open < 0 ? -1 : key.indexOf("}", open);
   const tagged = close > open + 1;

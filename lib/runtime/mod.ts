@@ -23,9 +23,6 @@ if (runtime === "node" && parseInt(process.versions.node) < 22) {
   throw new Error(`redis-helper needs Node.js 22 or later, and this is ${process.version}.`);
 }
 
-/** Whether a socket's `onread` option works, which is quicker than its "data" events. In Deno it does from 2.8 on. */
-export const hasOnread: boolean = !deno || deno.version.deno.localeCompare("2.8", "en", { numeric: true }) >= 0;
-
 /** Lets the process end while this timer waits. Before Deno 2.8 a timer is a number. */
 export function unrefTimer(timer: number | { unref(): unknown }): void {
   if (typeof timer === "number") deno?.unrefTimer(timer);

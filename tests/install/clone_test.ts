@@ -23,9 +23,9 @@ Deno.test("a fresh clone", async (t) => {
     const env = { DENO_DIR: place.folder("new-cache") };
     await run([DENO, "task", "demo"], { cwd: clone, env });
     const cached = readdirSync(join(env.DENO_DIR, "npm"), { recursive: true }).map((path) => path.split("/")[1]);
-    assert.ok(cached.includes("devalue"));
+    assert.ok(cached.includes("redis"));
     assert.deepEqual(
-      ["fast-check", "nohm", "playwright-core", "redis", "zod"].filter((name) => cached.includes(name)),
+      ["fast-check", "nohm", "playwright-core", "zod"].filter((name) => cached.includes(name)),
       [],
     );
   });
