@@ -1,17 +1,5 @@
 /** What `rh` needs of collections, connections and time beyond `mod.ts`. It is not exported, and may change freely. */
-export { Backup } from "./collection/admin/backup.ts";
-export { Restoration } from "./collection/admin/restoration.ts";
-export {
-  beginRestore,
-  discardRestore,
-  type Extent,
-  finishRestore,
-  type Piece,
-  type RestoredItem,
-  restoreItems,
-  restoreStatus,
-  withoutUnique,
-} from "./collection/admin/restore.ts";
+export * from "./collection/admin/backup/mod.ts";
 export {
   baseKeyOf,
   type Declaration,
