@@ -6,7 +6,7 @@ import type { Extent, Piece } from "../../lib/internal.ts";
 import { unpacked } from "../formats/gzip.ts";
 import { readLines } from "../formats/lines.ts";
 import { grouped } from "../output/words.ts";
-import { extentsIn, type Header, isHeader, type Line, MARK, pieceIn, VERSION } from "./format.ts";
+import { extentsIn, type Header, isHeader, type Line, MARK, pieceIn, VERSION } from "./file_format.ts";
 
 /** Bytes that do not fit change the text, and so fail the checksum. */
 async function* decoded(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<string> {

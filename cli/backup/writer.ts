@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import type { Backup } from "../../lib/internal.ts";
 import { referredBy } from "./references.ts";
-import { type Header, linesOf, MARK, VERSION } from "./format.ts";
+import { type Header, linesOf, MARK, VERSION } from "./file_format.ts";
 
 /** Those that refer to others come before them, so that whatever an item points to is read after the item. */
 function referrersFirst(backups: readonly Backup[]): Backup[] {

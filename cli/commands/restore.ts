@@ -3,7 +3,7 @@ import { printable } from "../../lib/prompts/printable.ts";
 import { stdin } from "../../lib/runtime/stdio.ts";
 import { BackupReader } from "../backup/reader.ts";
 import { referredBy } from "../backup/references.ts";
-import { type Outcome, restore } from "../backup/restore.ts";
+import { type Outcome, restoreFile } from "../backup/restore_file.ts";
 import { defineCommand, UsageError, wholeNumber } from "../command.ts";
 import { openFile } from "../formats/files.ts";
 import { readPipe } from "../formats/text_source.ts";
@@ -46,7 +46,7 @@ export const command = defineCommand({
         const reader = await BackupReader.open(readPipe(file));
         using interrupt = onInterrupt();
         const options = { only, as: flags.as, shards, noUnique: flags["no-unique"] ?? false, signal: interrupt.signal };
-        const outcomes = await withProgress("Restoring", (advance) => restore(reader, options, advance));
+        const outcomes = await withProgress("Restoring", (advance) => restoreFile(reader, options, advance));
         for (const { name, definition } of flags.as && flags.as !== only[0] ? reader.header.collections : []) {
           if (name === only[0] || !referredBy(definition).includes(only[0])) continue;
           note(`${name} goes on referring to ${only[0]}, not to ${flags.as}.`);

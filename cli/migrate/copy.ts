@@ -1,12 +1,9 @@
 /** Copies one collection in short steps, each of which stores how far the copy has come. */
 import {
   baseKeyOf,
-  beginRestore,
-  created,
   type Declaration,
-  discardRestore,
-  finishRestore,
-  restoreItems,
+  OvertakenError,
+  Restore,
   restoreStatus,
   type Shard,
   splitBaseKey,
@@ -27,7 +24,7 @@ const BATCH_BYTES = 1024 * 1024;
 export interface CopyOptions {
   /** Makes the unique field an ordinary index. */
   noUnique: boolean;
-  /** Hears of each item that cannot be kept. Without it, the first one ends the copy. */
+  /** Is called for each item that cannot be kept. Without it, the first such item ends the copy with an error. */
   onSkip?: (problem: string) => void;
   advance: Advance;
 }
@@ -68,29 +65,32 @@ class Copy {
     this.#converter = new Converter(shard.baseKey, this.declared, declared.uniqueField);
   }
 
-  /** Goes on from the stored progress to the end. Gives nothing if another run overtook this one. */
-  async run(from: string): Promise<Progress | undefined> {
+  /** Copies the items and opens the collection. Given the stored progress of an unfinished copy, it goes on with that. */
+  async run(stored?: string): Promise<Progress> {
+    const from = stored ?? JSON.stringify(started(this.options.noUnique, this.warnings));
+    const restore = new Restore(this.shard, this.declared, this.snapshot.fingerprint, from);
+    if (stored === undefined) await restore.begin();
     let progress: Progress = JSON.parse(from);
     try {
       for (let count = FIRST_BATCH; progress.position < this.snapshot.size;) {
         this.options.advance(progress.position, this.snapshot.size);
         const batch = await this.source.items(progress.position, count, this.declared.insertTs ?? false);
         if (batch.length === 0) break;
-        const next = await this.#store(progress, batch);
-        if (!next) return undefined;
-        progress = next;
+        progress = await this.#store(restore, progress, batch);
         count = Math.max(1, Math.min(2 * count, LARGEST_BATCH, Math.floor(count * BATCH_BYTES / bytesIn(batch))));
       }
       await this.#mustBeUnchanged();
     } catch (error) {
-      // A copy that cannot be finished must not hold on to the name. One that met an outage can be, so it stays.
+      // After an outage the copy is kept, since the next run can finish it. After a bad item or a change in the source
+      // it cannot be finished, so it is removed. A change in the source may be why an item looked bad, so that is
+      // the error to report.
       if (!(error instanceof ValidationError || error instanceof ConflictError)) throw error;
-      await discardRestore(this.shard, JSON.stringify(progress));
+      await restore.discard();
       await this.#mustBeUnchanged();
       throw error;
     }
-    const extent = { lastWrite: lastWriteOf(this.snapshot), lastId: this.snapshot.lastId };
-    return await finishRestore(this.shard, JSON.stringify(progress), extent) ? progress : undefined;
+    await restore.finish({ lastWrite: lastWriteOf(this.snapshot), lastId: this.snapshot.lastId });
+    return progress;
   }
 
   async #mustBeUnchanged(): Promise<void> {
@@ -100,7 +100,8 @@ class Copy {
     );
   }
 
-  async #store(before: Progress, batch: SourceItem[]): Promise<Progress | undefined> {
+  /** Converts and stores one batch, and gives the progress after it. */
+  async #store(restore: Restore, before: Progress, batch: SourceItem[]): Promise<Progress> {
     const { baseKey } = this.shard;
     const skips: string[] = [];
     const skip = (key: string, error: Error): void => {
@@ -131,22 +132,26 @@ class Copy {
         items: before.items + items.length,
         skipped: before.skipped + skips.length,
       }, [...stale, ...remarks]);
-      const duplicates = await restoreItems(this.shard, JSON.stringify(before), JSON.stringify(after), items);
-      if (!duplicates) return undefined;
-      if (duplicates.size === 0) {
+      const duplicates = await restore.write(this.shard, items, JSON.stringify(after));
+      if (duplicates.length === 0) {
         for (const problem of skips) this.options.onSkip?.(problem);
         return after;
       }
-      for (const [id, owner] of duplicates) {
+      for (const { id, owner } of duplicates) {
         const field = quoted(this.declared.uniqueField!);
         skip(
           `${baseKey}:${id}`,
           new UniqueValueError(`its unique field ${field} is the same as in ${baseKey}:${owner}`),
         );
       }
-      items = items.filter(({ id }) => !duplicates.has(id));
+      items = items.filter(({ id }) => !duplicates.some((duplicate) => duplicate.id === id));
     }
   }
+}
+
+/** Whether an unfinished copy was made in a way that these options would also have made it. */
+function fitsOptions({ noUnique, skipped }: Progress, options: CopyOptions): boolean {
+  return noUnique === options.noUnique && (skipped === 0 || options.onSkip !== undefined);
 }
 
 /** Copies the collection, or goes on with an unfinished copy of it. A finished one is never written to. */
@@ -155,29 +160,21 @@ export async function copyCollection(source: Source, shard: Shard, options: Copy
   const [snapshot] = await Promise.all([source.snapshot(), shard.checkRights()]);
   const origin = snapshot.fingerprint;
   const redo = `To replace it with Python's, run \`rh drop ${baseKey}\` first`;
-  while (true) {
-    const status = await restoreStatus(shard);
-    if (status.state === "other") throw new ConflictError(`the target already has a collection of that name. ${redo}`);
-    if (status.state === "finished") {
-      if (status.origin === origin) return { ...JSON.parse(status.progress), earlier: true };
-      throw new ConflictError(
-        `the target has an earlier copy or a restored backup, and Python's differs from it. ${redo}`,
-      );
-    }
-    const copy = new Copy(source, shard, snapshot, options);
-    if (status.state === "none") {
-      const progress = JSON.stringify(started(options.noUnique, copy.warnings));
-      await beginRestore(shard, created(copy.declared), { origin, progress });
-      continue;
-    }
-    const { noUnique, skipped }: Progress = JSON.parse(status.progress);
-    if (status.origin !== origin || noUnique !== options.noUnique || skipped > 0 && !options.onSkip) {
-      // Nobody can have used an unfinished copy, so starting again loses nothing.
-      await discardRestore(shard, status.progress);
-      continue;
-    }
-    const progress = await copy.run(status.progress);
-    if (progress) return { ...progress, earlier: false };
+  const status = await restoreStatus(shard);
+  if (status.state === "other") throw new ConflictError(`the target already has a collection of that name. ${redo}`);
+  if (status.state === "finished") {
+    if (status.origin === origin) return { ...JSON.parse(status.progress), earlier: true };
+    throw new ConflictError(
+      `the target has an earlier copy or a restored backup, and Python's differs from it. ${redo}`,
+    );
+  }
+  const canResume = status.state === "unfinished" && status.origin === origin &&
+    fitsOptions(JSON.parse(status.progress), options);
+  try {
+    const progress = await new Copy(source, shard, snapshot, options).run(canResume ? status.progress : undefined);
+    return { ...progress, earlier: false };
+  } catch (error) {
+    if (!(error instanceof OvertakenError)) throw error;
     throw new ConflictError("another `rh migrate` is copying it. Let that one end");
   }
 }

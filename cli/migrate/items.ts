@@ -7,8 +7,8 @@ import {
   encodeItem,
   type Item,
   META_FIELDS,
-  type RestoredItem,
   Rules,
+  type SavedItem,
   utcFloatToDate,
 } from "../../lib/internal.ts";
 import { ValidationError } from "../../lib/errors.ts";
@@ -19,7 +19,7 @@ import { type Raw, type SourceItem, textOf } from "./source.ts";
 import { valueReader } from "./values.ts";
 
 /** An item, and what the user should hear about it. */
-export interface Converted extends RestoredItem {
+export interface Converted extends SavedItem {
   warnings: Set<string>;
 }
 

@@ -1,14 +1,6 @@
 /** What `rh backup`, `rh restore` and `rh migrate` use. `lib/internal.ts` passes all of it on. */
-export { Backup } from "../backup.ts";
-export { Restoration } from "../restoration.ts";
-export {
-  beginRestore,
-  discardRestore,
-  type Extent,
-  finishRestore,
-  type Piece,
-  type RestoredItem,
-  restoreItems,
-  restoreStatus,
-  withoutUnique,
-} from "../restore.ts";
+export type { Extent, Piece, SavedItem } from "./format.ts";
+export { Backup } from "./read.ts";
+export { OvertakenError, Restore, withoutUnique } from "./restore.ts";
+export { RestoreQueue } from "./restore_queue.ts";
+export { discardRestore, restoreStatus } from "./restore_steps.ts";

@@ -11,7 +11,8 @@ import {
 import {
   databaseOf,
   declare,
-  Restoration,
+  Restore,
+  RestoreQueue,
   restoreStatus,
   Shard,
   toDefinition,
@@ -20,7 +21,7 @@ import {
 import { suggest } from "../../lib/options.ts";
 import { UsageError } from "../command.ts";
 import type { Advance } from "../output/progress.ts";
-import type { Listed } from "./format.ts";
+import type { Listed } from "./file_format.ts";
 import type { BackupReader } from "./reader.ts";
 import { Renaming } from "./references.ts";
 
@@ -42,10 +43,11 @@ export interface Outcome {
   expired: number;
 }
 
+/** A collection that is being restored. */
 interface Target {
   size: number;
   renaming: Renaming;
-  restoration: Restoration;
+  queue: RestoreQueue;
   outcome: Outcome;
 }
 
@@ -65,14 +67,15 @@ function targetFor({ name, size, definition }: Listed, backupId: string, options
     {};
   const renaming = new Renaming(name, collection, noUnique ? withoutUnique(declared) : declared);
   const root = new Shard(databaseOf(), collection);
-  const restoration = new Restoration(root, renaming.definition(), `backup ${backupId} of ${name}`);
-  return { size, renaming, restoration, outcome: { collection, status: "restored", items: 0, expired: 0 } };
+  const queue = new RestoreQueue(new Restore(root, renaming.definition(), `backup ${backupId} of ${name}`));
+  return { size, renaming, queue, outcome: { collection, status: "restored", items: 0, expired: 0 } };
 }
 
 /** Refuses names that are taken, except by what an earlier run of this restore finished before it was stopped. */
 async function checkNames(targets: Target[]): Promise<void> {
   const taken: string[] = [];
-  for (const { restoration: { root, origin }, outcome } of targets) {
+  for (const { queue, outcome } of targets) {
+    const { root, origin } = queue.restore;
     await root.checkRights();
     const found = await restoreStatus(root);
     if (found.state === "finished" && found.origin === origin) outcome.status = "already restored";
@@ -88,15 +91,17 @@ async function checkNames(targets: Target[]): Promise<void> {
   );
 }
 
+/** Stores the items of the file. `targets` has the chosen collections by their place in the header. */
 async function fill(
   reader: BackupReader,
   targets: Map<number, Target>,
   onItems: (count: number) => void,
 ): Promise<void> {
-  let current: Restoration | undefined;
+  let current: RestoreQueue | undefined;
   let refusal: unknown;
-  // Damage explains a refusal better than the refusal does, so the rest of the file is still read.
-  const keep = (error: unknown): void => {
+  // Redis may refuse an item because the file is damaged. So the refusal is kept while the rest of the file is read,
+  // and is thrown only if the checksum turns out to be right.
+  const keepRefusal = (error: unknown): void => {
     if ([ConnectionError, OutcomeUnknownError, ConflictError].some((kind) => error instanceof kind)) throw error;
     refusal ??= error;
   };
@@ -106,30 +111,32 @@ async function fill(
       onItems(0);
       continue;
     }
-    const { renaming, restoration, outcome } = target;
-    if (current !== restoration) await current?.flush().catch(keep);
+    const { renaming, queue, outcome } = target;
+    if (current !== queue) await current?.flush().catch(keepRefusal);
     const [before, now] = [outcome.items, Date.now() * 1000];
     for (const piece of pieces) {
       renaming.apply(piece);
       if (piece.parts) outcome.items++;
       if (piece.parts && (piece.expires ?? Infinity) <= now) outcome.expired++;
     }
-    await (current = restoration).add(pieces).catch(keep);
+    current = queue;
+    await queue.add(pieces).catch(keepRefusal);
     onItems(outcome.items - before);
   }
-  await current?.flush().catch(keep);
+  await current?.flush().catch(keepRefusal);
   if (refusal instanceof UniqueError || refusal instanceof ValidationError) {
     throw new RedisHelperError(`${refusal.message}. --no-unique keeps such items`);
   }
   if (refusal) throw refusal;
 }
 
-function adding(error: unknown, sentence: string): unknown {
+/** Adds a sentence to the error's message. */
+function withSentence(error: unknown, sentence: string): unknown {
   if (error instanceof Error) error.message = `${error.message.replace(/\.$/, "")}. ${sentence}`;
   return error;
 }
 
-export async function restore(reader: BackupReader, options: RestoreOptions, advance: Advance): Promise<Outcome[]> {
+export async function restoreFile(reader: BackupReader, options: RestoreOptions, advance: Advance): Promise<Outcome[]> {
   const { collections, id } = reader.header;
   const all = new Map(
     chosen(collections, options).map((listed) => [collections.indexOf(listed), targetFor(listed, id, options)]),
@@ -139,22 +146,22 @@ export async function restore(reader: BackupReader, options: RestoreOptions, adv
   const total = [...targets.values()].reduce((sum, { size }) => sum + size, 0);
   let done = 0;
   try {
-    for (const { restoration } of targets.values()) await restoration.begin();
+    for (const { queue } of targets.values()) await queue.restore.begin();
     await fill(reader, targets, (count) => {
       if (options.signal.aborted) throw new RedisHelperError("interrupted");
       advance(done += count, total);
     });
   } catch (error) {
-    const discards = await Promise.allSettled([...targets.values()].map(({ restoration }) => restoration.discard()));
+    const discards = await Promise.allSettled([...targets.values()].map(({ queue }) => queue.discard()));
     const left = discards.some(({ status }) => status === "rejected")
       ? ". Run this again, or `rh drop` what is left"
       : "";
-    throw adding(error, `Nothing was restored${left}`);
+    throw withSentence(error, `Nothing was restored${left}`);
   }
-  // Backwards, so that a collection opens after those that it refers to.
-  for (const [place, { restoration }] of [...targets].sort(([a], [b]) => b - a)) {
-    await restoration.finish(reader.extents![place]).catch((error) => {
-      throw adding(error, "Run this again to finish");
+  // The file has each collection before those that it refers to. Going backwards opens the referenced ones first.
+  for (const [place, { queue }] of [...targets].sort(([a], [b]) => b - a)) {
+    await queue.restore.finish(reader.extents![place]).catch((error) => {
+      throw withSentence(error, "Run this again to finish");
     });
   }
   return [...all.values()].map(({ outcome }) => outcome);

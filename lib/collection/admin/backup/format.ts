@@ -1,0 +1,37 @@
+/**
+ * The form in which a backup gives a collection's contents and a restore takes them. It is the same however the
+ * collection is stored. `cli/backup/file_format.ts` says how it is written to a file.
+ */
+
+/** An earlier value of a field. */
+export interface HistoryEntry {
+  time: number;
+  field: string;
+  encoded: string;
+}
+
+/** An item with all that is kept about it. Times are in microseconds since 1970. */
+export interface SavedItem {
+  id: number;
+  changed: number;
+  inserted: number;
+  expires?: number;
+  /** The first field's name, its encoded value, the second field's name, and so on. */
+  parts: string[];
+  /** Oldest first. */
+  history: HistoryEntry[];
+}
+
+/** The next entries, at most 2,000, of a history that is too long to come with its item. It follows that item. */
+export interface MoreHistory extends Pick<SavedItem, "id" | "history"> {
+  parts?: undefined;
+}
+
+/** A collection's contents are a sequence of these. */
+export type Piece = SavedItem | MoreHistory;
+
+/** The time of a collection's last write, and the last id that it gave. New writes go on from there after a restore. */
+export interface Extent {
+  lastWrite: number;
+  lastId: number;
+}
