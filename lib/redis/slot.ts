@@ -1,21 +1,17 @@
 import { Buffer } from "node:buffer";
+import calculateSlot from "cluster-key-slot";
 
 /** How many slots a Cluster has. */
 export const SLOTS = 16384;
 
-/** The Cluster slot of a key: CRC-16/XMODEM of its `{tag}`, or of all of it. */
-export function slotOf(key: string | Uint8Array, encoding: "utf8" | "latin1" = "utf8"): number {
-  if (typeof key !== "string") return slotOf(Buffer.from(key).toString("latin1"), "latin1");
-  const open = key.indexOf("{");
-  const close = open < 0 ? -1 : key.indexOf("}", open);
-  const tagged = close > open + 1;
-  let crc = 0;
-  for (let i = tagged ? open + 1 : 0, end = tagged ? close : key.length; i < end; i++) {
-    const byte = key.charCodeAt(i);
-    if (byte > 127 && encoding === "utf8") return slotOf(Buffer.from(key).toString("latin1"), "latin1");
-    let mixed = ((crc >> 8) ^ byte) & 0xff;
-    mixed ^= mixed >> 4;
-    crc = ((crc << 8) ^ (mixed << 12) ^ (mixed << 5) ^ mixed) & 0xffff;
-  }
-  return crc % SLOTS;
+const [OPENING_BRACE, CLOSING_BRACE] = Buffer.from("{}");
+
+/** The Cluster slot of a key. Only its first `{tag}` counts, if it has one. Shards are stored by these numbers. */
+export function slotOf(key: string | Uint8Array): number {
+  const bytes = Buffer.from(key);
+  const open = bytes.indexOf(OPENING_BRACE);
+  if (open < 0 || bytes[open + 1] !== CLOSING_BRACE) return calculateSlot(bytes);
+  // After an empty tag, as in `{}a}`, Redis hashes the whole key, but the library goes on looking for the tag's end. It
+  // hashes only the low 8 bits of each number, so adding 256 hides the braces from it and leaves the hash the same.
+  return calculateSlot(Uint16Array.from(bytes, (byte) => byte + 256) as unknown as Buffer);
 }

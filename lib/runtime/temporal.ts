@@ -1,24 +1,7 @@
-import { createRequire } from "node:module";
-import { RedisHelperError } from "../errors.ts";
-import { deno } from "./mod.ts";
-
-type Namespace = typeof globalThis.Temporal;
-
-/** It is required and not awaited, because a top-level `await` would keep CommonJS programs from loading this package. */
-function polyfill(): Namespace {
-  try {
-    return createRequire(import.meta.url)("temporal-polyfill").Temporal;
-  } catch (error) {
-    if (!deno) throw error;
-    // Deno can require a package only from `node_modules`. All but time zones works without it.
-    const message = `Time zones and written times need Deno 2.7 or later, and this is ${deno.version.deno}`;
-    return new Proxy({} as Namespace, {
-      get(): never {
-        throw new RedisHelperError(message);
-      },
-    });
-  }
-}
+// This is a plain import, although most runtimes do not need it. JSR finds a package's dependencies by its imports, and
+// a top-level `await import()` would keep CommonJS programs from loading this package.
+import { Temporal as polyfill } from "temporal-polyfill";
 
 /** The runtime's `Temporal`, or a polyfill where there is none. The global scope is left alone. */
-export const Temporal: Namespace = globalThis.Temporal ?? polyfill();
+export const Temporal: typeof globalThis.Temporal = globalThis.Temporal ??
+  polyfill as unknown as typeof globalThis.Temporal;
