@@ -21,12 +21,40 @@ const LAYERS = [
   "mod.ts",
 ];
 
+/**
+ * What `cli/` may import from `lib/`. Collections, connections and time come only through `lib/internal.ts`, or through
+ * the root's `mod.ts`. The rest are helpers that know nothing of Redis, and `rh --help` loads some without the others.
+ */
+const OPEN_TO_CLI = /^lib\/((internal|errors|limits|options)\.ts$|(input|prompts|runtime|settings)\/)/;
+
 interface Module {
   specifier: string;
   dependencies?: Partial<Record<"code" | "type", { specifier?: string }>>[];
 }
 
-/** Asks Deno, so that the imports are the ones that it would follow. */
+/** Asks Deno for every module that these files lead to, so that the imports are the ones that it would follow. */
+function modulesOf(root: string, urls: string[]): Module[] {
+  const entry = Deno.makeTempFileSync({ suffix: ".ts" });
+  try {
+    Deno.writeTextFileSync(entry, urls.map((url) => `import ${JSON.stringify(url)};\n`).join(""));
+    const json = execFileSync(Deno.execPath(), ["info", "--json", entry], { cwd: root, maxBuffer: Infinity });
+    return JSON.parse(String(json)).modules;
+  } finally {
+    Deno.removeSync(entry);
+  }
+}
+
+/**
+ * The npm packages that the package's exports lead to, at once or lazily. JSR takes these for its dependencies, so a
+ * package that is loaded in any other way would be missing from an installation.
+ */
+export function packagesInGraph(root: string, exports: string[]): string[] {
+  const modules = modulesOf(root, exports.map((file) => pathToFileURL(resolve(root, file)).href));
+  const imported = modules.flatMap(({ dependencies = [] }) => dependencies.map(({ code }) => code?.specifier ?? ""));
+  return [...new Set(imported.flatMap((specifier) => /^npm:\/?(@?[^@]+)@/.exec(specifier)?.[1] ?? []))].sort();
+}
+
+/** The imports among the files of `lib` and `cli`. */
 export function readGraph(root: string): Graph {
   const base = pathToFileURL(join(resolve(root), "/")).href;
   const files = ["lib", "cli"].flatMap((folder) =>
@@ -34,18 +62,13 @@ export function readGraph(root: string): Graph {
       .filter((name) => name.endsWith(".ts"))
       .map((name) => pathToFileURL(resolve(root, folder, name)).href)
   );
-  const everything = Deno.makeTempFileSync({ suffix: ".ts" });
-  try {
-    Deno.writeTextFileSync(everything, files.map((file) => `import ${JSON.stringify(file)};\n`).join(""));
-    const json = execFileSync(Deno.execPath(), ["info", "--json", everything], { cwd: root, maxBuffer: Infinity });
-    const own = (url?: string): string[] => url?.startsWith(base) ? [url.slice(base.length)] : [];
-    return new Map((JSON.parse(String(json)).modules as Module[]).flatMap(({ specifier, dependencies = [] }) => {
+  const own = (url?: string): string[] => url?.startsWith(base) ? [url.slice(base.length)] : [];
+  return new Map(
+    modulesOf(root, files).flatMap(({ specifier, dependencies = [] }) => {
       const imported = dependencies.flatMap(({ code, type }) => [code, type].flatMap((to) => own(to?.specifier)));
       return own(specifier).map((file) => [file, [...new Set(imported)]]);
-    }));
-  } finally {
-    Deno.removeSync(everything);
-  }
+    }),
+  );
 }
 
 function cycles(graph: Graph): string[] {
@@ -64,9 +87,10 @@ function cycles(graph: Graph): string[] {
 const layerOf = (file: string): string | undefined => /^lib\/collection\/([^/]+)/.exec(file)?.[1];
 
 function trespass(from: string, to: string): string[] {
-  if (from.startsWith("cli/") && /^lib\/(collection|redis|time)\//.test(to)) {
+  if (from.startsWith("cli/") && to.startsWith("lib/") && !OPEN_TO_CLI.test(to)) {
     return [`${from} imports ${to}, which cli/ may reach only through mod.ts or lib/internal.ts`];
   }
+  if (from.startsWith("lib/") && to.startsWith("cli/")) return [`${from} imports ${to}, but lib/ must not need cli/`];
   const [lower, upper] = [layerOf(from), layerOf(to)];
   const upwards = lower && upper && LAYERS.includes(lower) && LAYERS.indexOf(upper) > LAYERS.indexOf(lower);
   return upwards ? [`${from} imports ${to}, but the layer ${upper} is above ${lower}`] : [];

@@ -10,6 +10,9 @@ interface DenoManifest {
 /** Not a `devDependency`, which Deno would download for everyone. */
 export const COMPILER = "typescript@7.1.2";
 
+/** The range for Node.js is that of `@inquirer/prompts`, the strictest of our dependencies. `test:install` checks it. */
+const ENGINES = { node: "^22.22.2 || ^24.15.0 || >=26.0.0", bun: ">=1.2.0" };
+
 const built = (path: string, extension: string): string => path.replace(/^\.\/(.*)\.ts$/, `./dist/npm/$1${extension}`);
 
 /** The name and the range of each package in an import map. */
@@ -27,7 +30,7 @@ export function npmManifest({ name, version, license, exports, imports }: DenoMa
     version,
     license,
     type: "module",
-    engines: { node: ">=22" },
+    engines: ENGINES,
     types: built(exports["."], ".d.ts"),
     exports: Object.fromEntries(entries),
     bin: { rh: "dist/npm/cli/bin.js" },

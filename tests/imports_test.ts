@@ -1,5 +1,6 @@
 import { dirname, join } from "node:path";
-import { problems, readGraph } from "../tasks/check_imports.ts";
+import { packagesInGraph, problems, readGraph } from "../tasks/check_imports.ts";
+import { npmDependencies } from "../tasks/npm_manifest.ts";
 import { assert } from "./support/assert.ts";
 
 function problemsOf(files) {
@@ -39,4 +40,27 @@ Deno.test("a cycle of types, an upward import, a stray file and a lazy way round
   assert.match(found[1], /^cli\/lazy.ts imports lib\/time\/zone.ts/);
   assert.match(found[2], /keys.ts imports .*find.ts, but the layer query is above storage/);
   assert.match(found[3], /stray.ts is in none of the layers/);
+});
+
+Deno.test("cli/ may import the helpers of lib/, but no other folder, and lib/ nothing of cli/", () => {
+  const found = problemsOf({
+    ...SOUND,
+    "lib/errors.ts": "",
+    "lib/input/split.ts": "",
+    "lib/novel/thing.ts": 'import "../../cli/main.ts";',
+    "cli/a.ts": 'import "../lib/errors.ts"; import "../lib/input/split.ts"; import "../lib/novel/thing.ts";',
+  });
+  assert.deepEqual(found.map((line) => line.split(",")[0]), [
+    "cli/a.ts imports lib/novel/thing.ts",
+    "lib/novel/thing.ts imports cli/main.ts",
+  ]);
+});
+
+Deno.test("the module graph, from which JSR takes the dependencies, has exactly those of deno.json", () => {
+  const root = join(import.meta.dirname, "..");
+  const { exports, imports } = JSON.parse(Deno.readTextFileSync(join(root, "deno.json")));
+  assert.deepEqual(
+    packagesInGraph(root, Object.values(exports)),
+    npmDependencies(imports).map(([name]) => name).sort(),
+  );
 });

@@ -56,8 +56,10 @@ export async function createClient(address: Address, target: Target, signal: Abo
   });
 }
 
-/** node-redis takes bytes only as a `Buffer`. This one shares their memory. */
 function toClientArgument(arg: Argument): string | Buffer {
+  // Bun 1.2 miscounts the bytes of half a surrogate pair, and Redis would read the rest of the text as a new command.
+  if (typeof arg === "string") return arg.toWellFormed();
+  // node-redis takes bytes only as a `Buffer`. This one shares their memory.
   return arg instanceof Uint8Array ? Buffer.from(arg.buffer, arg.byteOffset, arg.length) : arg;
 }
 

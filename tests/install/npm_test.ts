@@ -1,6 +1,7 @@
 /** The two ways that npm installs the package, on Node.js 22 and on Bun. */
 import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import semver from "semver";
 import { COMPILER } from "../../tasks/npm_manifest.ts";
 import { runtimeProgram } from "../../tasks/other_runtimes.ts";
 import { assert } from "../support/assert.ts";
@@ -60,6 +61,14 @@ Deno.test("npm installs", async (t) => {
   const { cwd, rh } = tarball;
   await t.step("CommonJS can require it, and no global is added", async () => {
     assert.equal(await run([NODE, "required.cjs"], { cwd }), "function undefined\n");
+  });
+
+  await t.step("every Node.js that our engines allow is allowed by every dependency", () => {
+    const { packages } = JSON.parse(Deno.readTextFileSync(join(cwd, "package-lock.json")));
+    const ours = packages["node_modules/@redis-helper/core"].engines.node;
+    const stricter = Object.entries(packages).filter(([, { engines }]) => !semver.subset(ours, engines?.node ?? "*"));
+    assert.ok(packages["node_modules/@inquirer/prompts"].engines.node);
+    assert.deepEqual(stricter.map(([name, { engines }]) => `${name} needs ${engines.node}`), []);
   });
 
   await t.step("an older Node.js is told so", async () => {
