@@ -1,15 +1,15 @@
 /** Reading, picking, renaming and converting an object's keys. */
 import { ValidationError } from "../errors.ts";
 import { expectFunction, expectObject, expectText } from "./arguments.ts";
+import { type KeyList, keysIn, splitKeyArguments } from "./key_lists.ts";
 import { type Origin, valueAtPath } from "./paths.ts";
-import { toNames } from "./split.ts";
 
 /** A caller's function of one value. It is declared as a method so that its parameter may be given any type. */
 export type ValueFunction<Result> = { call(value: unknown): Result }["call"];
 
 /**
- * Says whether to keep a value. `element` is the list's element that the value was read from, or is. Where there is no
- * list, it is the object that holds the value.
+ * Says whether to keep a value. If the value was found in a list, `element` is that element of the list: for the path
+ * `tags.Value` it is the whole tag. Otherwise it is the object that holds the value.
  */
 export type Condition = { call(value: unknown, element: unknown): unknown }["call"];
 
@@ -49,11 +49,22 @@ export function getValueAtKey(object: object, key: string, condition?: Condition
  */
 export function filterKeys(
   object: object,
-  keys: string | readonly string[],
-  conditions: Record<string, Condition> = {},
+  keys: KeyList,
+  conditions?: Record<string, Condition>,
+): Record<string, unknown>;
+/** The keys may also be separate arguments. */
+export function filterKeys(
+  object: object,
+  ...args: KeyList[] | [...keys: KeyList[], conditions: Record<string, Condition>]
+): Record<string, unknown>;
+export function filterKeys(
+  object: object,
+  ...args: (KeyList | Record<string, Condition> | undefined)[]
 ): Record<string, unknown> {
   expectObject("filterKeys", object);
-  const spellings = toNames(keys).map((path) => [path, path.replaceAll(".", "__")]);
+  const [lists, conditions = {}] = splitKeyArguments<Record<string, Condition>>(args);
+  const paths = keysIn(lists, (path) => valueAtPath(object, path) !== undefined);
+  const spellings = paths.map((path) => [path, path.replaceAll(".", "__")]);
   expectObject("filterKeys: the conditions", conditions);
   const byKey = new Map(Object.entries(conditions));
   return Object.fromEntries(

@@ -2,8 +2,8 @@ import { ValidationError } from "../errors.ts";
 import { checkOptions } from "../options.ts";
 import { inspect } from "../runtime/mod.ts";
 import { checkDepth, expectIterable } from "./arguments.ts";
+import { type KeyList, keysIn, splitKeyArguments } from "./key_lists.ts";
 import { valueAtPath } from "./paths.ts";
-import { toNames } from "./split.ts";
 
 /** Values of different types sort by type, in this order. Objects are all alike. */
 const TYPE_ORDER = ["boolean", "number", "date", "string", "array", "object"];
@@ -38,15 +38,22 @@ function isMissing(value: unknown): boolean {
  * sortByKeys([{ ms: 2 }, {}, { ms: 10 }], "ms", { reverse: true }); // [{ ms: 10 }, { ms: 2 }, {}]
  * ```
  */
+export function sortByKeys<T extends object>(items: Iterable<T>, keys: KeyList, options?: { reverse?: boolean }): T[];
+/** The keys may also be separate arguments. */
 export function sortByKeys<T extends object>(
   items: Iterable<T>,
-  keys: string | readonly string[],
-  options: { reverse?: boolean } = {},
+  ...args: KeyList[] | [...keys: KeyList[], options: { reverse?: boolean }]
+): T[];
+export function sortByKeys<T extends object>(
+  items: Iterable<T>,
+  ...args: (KeyList | { reverse?: boolean } | undefined)[]
 ): T[] {
   expectIterable("sortByKeys", items);
+  const [lists, options = {}] = splitKeyArguments<{ reverse?: boolean }>(args);
   checkOptions("sortByKeys", options, ["reverse"]);
-  const paths = toNames(keys);
-  const rows = Array.from(items, (item) => ({ item, values: paths.map((path) => valueAtPath(item, path)) }));
+  const all = [...items];
+  const paths = keysIn(lists, (path) => all.some((item) => valueAtPath(item, path) !== undefined));
+  const rows = all.map((item) => ({ item, values: paths.map((path) => valueAtPath(item, path)) }));
   rows.sort((first, second) => {
     for (const [position, a] of first.values.entries()) {
       const b = second.values[position];

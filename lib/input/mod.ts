@@ -16,6 +16,7 @@ export { secondsToTimestamps, timestampToSeconds } from "./durations.ts";
 export { findItems } from "./find_items.ts";
 export { getKeysInString, getStringMaker, type StringMakerOptions } from "./format.ts";
 export { getObjFromJson, type JsonStreamOptions, type ReadOptions, yieldObjsFromJson } from "./json.ts";
+export type { KeyList } from "./key_lists.ts";
 export { castKeys, type Condition, filterKeys, getValueAtKey, renameKeys, type ValueFunction } from "./keys.ts";
 export { splitlines, splitlinesAndStrip } from "./lines.ts";
 export { chunkList, sortByKeys, uniqueCountedItems } from "./lists.ts";

@@ -1,9 +1,23 @@
 /** Moving between nested objects and dotted keys, and dropping keys by pattern. */
 import { ValidationError } from "../errors.ts";
 import { checkDepth, expectObject } from "./arguments.ts";
+import { type KeyList, keysIn } from "./key_lists.ts";
 import { isPlainObject, setOwn } from "./paths.ts";
-import { toNames } from "./split.ts";
 import { wildcardTest } from "./wildcards.ts";
+
+/** Whether any path within `value` passes the test. */
+function hasPath(value: unknown, passes: (path: string) => boolean, prefix = "", depth = 1): boolean {
+  if (!Array.isArray(value) && !isPlainObject(value)) return false;
+  checkDepth("Reading a key", depth);
+  if (Array.isArray(value)) return value.some((each) => hasPath(each, passes, prefix, depth + 1));
+  return Object.entries(value)
+    .some(([key, each]) => passes(prefix + key) || hasPath(each, passes, `${prefix}${key}.`, depth + 1));
+}
+
+/** A test for the paths of `object` that match one of the patterns. */
+function ignoreTest(object: object, patterns: KeyList[]): (path: string) => boolean {
+  return wildcardTest(keysIn(patterns, (pattern) => hasPath({ ...object }, wildcardTest([pattern]))));
+}
 
 /**
  * A copy without these keys. A key may be a dotted path, and may hold the wildcards `*`, `?`, `[a-z]` and `[!a-z]`.
@@ -13,9 +27,9 @@ import { wildcardTest } from "./wildcards.ts";
  * ignoreKeys({ id: 1, _ts: 2, user: { name: "Kim", pin: 3 } }, "_*, user.pin"); // { id: 1, user: { name: "Kim" } }
  * ```
  */
-export function ignoreKeys(object: object, ...keys: (string | readonly string[])[]): Record<string, unknown> {
+export function ignoreKeys(object: object, ...keys: KeyList[]): Record<string, unknown> {
   expectObject("ignoreKeys", object);
-  const ignored = wildcardTest(keys.flatMap(toNames));
+  const ignored = ignoreTest(object, keys);
   const prune = (value: unknown, prefix: string, depth: number): unknown => {
     if (!Array.isArray(value) && !isPlainObject(value)) return value;
     checkDepth("ignoreKeys", depth);
@@ -34,9 +48,9 @@ export function ignoreKeys(object: object, ...keys: (string | readonly string[])
  * flattenAndIgnoreKeys({ shop: { city: "Oslo", zip: "0150" } }, "*.zip"); // { "shop.city": "Oslo" }
  * ```
  */
-export function flattenAndIgnoreKeys(object: object, ...keys: (string | readonly string[])[]): Record<string, unknown> {
+export function flattenAndIgnoreKeys(object: object, ...keys: KeyList[]): Record<string, unknown> {
   expectObject("flattenAndIgnoreKeys", object);
-  const ignored = wildcardTest(keys.flatMap(toNames));
+  const ignored = ignoreTest(object, keys);
   const flat = new Map<string, unknown>();
   const walk = (branch: object, prefix: string, depth: number): void => {
     checkDepth("flattenAndIgnoreKeys", depth);

@@ -9,10 +9,9 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 
 /** Sets a key as data. Plain assignment to `__proto__` would replace the object's prototype instead. */
 export function setOwn(object: object, key: string, value: unknown): void {
-  if (key in object) {
-    Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
-  } // Far quicker, and the same when there is nothing of that name to get in the way.
-  else (object as Record<string, unknown>)[key] = value;
+  // Assignment is far quicker, and it is safe if neither the object nor its prototype has that key.
+  if (!(key in object)) (object as Record<string, unknown>)[key] = value;
+  else Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
 }
 
 /** Where `valueAtPath` found a value: across the elements of `list`, or else as a key of `holder`. */

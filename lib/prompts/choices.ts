@@ -71,14 +71,33 @@ export function renderMenu(menu: Menu): string {
   }).join("");
 }
 
-/** Shows `above`, the menu by default, and asks until one of the menu's keys is typed. */
-export function pick(caller: string, message: string, menu: Menu, above: string = renderMenu(menu)): Promise<Entry> {
+/** Options of `pick`. */
+interface PickOptions {
+  /** What to show above the question, instead of the menu. */
+  above?: string;
+  /** Also accept an entry's label, where the answer is no key. */
+  byLabel?: boolean;
+}
+
+/** The entry that is shown as `label`, if there is one. Several are refused, as the answer could mean any of them. */
+function entryLabelled(menu: Menu, label: string): Entry | undefined {
+  const found = [...menu].filter(([, { value }]) => label !== "" && display(value).trim().normalize() === label);
+  if (found.length <= 1) return found[0]?.[1];
+  throw new ValidationError(`Several choices have that name. Type one of: ${listKeys(found.map(([key]) => key))}`);
+}
+
+function listKeys(keys: string[]): string {
+  const more = keys.length > KEYS_IN_A_REFUSAL ? `, or one of the other ${keys.length - KEYS_IN_A_REFUSAL}` : "";
+  return keys.slice(0, KEYS_IN_A_REFUSAL).join(", ") + more;
+}
+
+/** Shows the menu, and asks until one of its keys is typed. */
+export function pick(caller: string, message: string, menu: Menu, options: PickOptions = {}): Promise<Entry> {
   if (menu.size === 0) throw new ValidationError(`${caller}: there is nothing to choose from. Give one choice or more`);
-  return askUntilValid({ prompt: spaced(message), above }, (answer) => {
-    const entry = menu.get(answer.trim().normalize());
+  return askUntilValid({ prompt: spaced(message), above: options.above ?? renderMenu(menu) }, (answer) => {
+    const typed = answer.trim().normalize();
+    const entry = menu.get(typed) ?? (options.byLabel ? entryLabelled(menu, typed) : undefined);
     if (entry) return entry;
-    const keys = [...menu.keys()];
-    const more = keys.length > KEYS_IN_A_REFUSAL ? `, or one of the other ${keys.length - KEYS_IN_A_REFUSAL}` : "";
-    throw new ValidationError(`Must be one of: ${keys.slice(0, KEYS_IN_A_REFUSAL).join(", ")}${more}`);
+    throw new ValidationError(`Must be one of: ${listKeys([...menu.keys()])}`);
   });
 }

@@ -22,12 +22,24 @@ export interface MenuOptions {
 export interface EnumeratedMenuOptions extends MenuOptions {
   /** The number of the first entry. Default 1. */
   start?: number;
+  /** The question under the menu, for a call that has no message as its first argument. */
+  msg?: string;
 }
 
 /** Options of the menus that take several picks. */
 export interface MultiMenuOptions {
   /** Offer `d: done`; it is `xd`, `xd2`, … when that key is taken. With `false`, every entry must be picked. */
   done?: boolean;
+}
+
+/** The arguments of a menu, whose message may be left out. */
+type MenuArguments<Options> = [first: string | undefined | Choices, second?: Choices | Options, third?: Options];
+
+function readArguments<Options>(
+  [first, second, third]: MenuArguments<Options>,
+): { message?: string; choices: Choices; options?: Options } {
+  if (typeof first === "object" && first !== null) return { choices: first, options: second as Options | undefined };
+  return { message: first, choices: second as Choices, options: third };
 }
 
 async function pickOne(
@@ -43,12 +55,8 @@ async function pickOne(
   return [entry, entry === exit];
 }
 
-async function pickMany(
-  caller: string,
-  message = "Option:",
-  choices: Choices,
-  options?: MultiMenuOptions,
-): Promise<Entry[]> {
+async function pickMany(caller: string, args: MenuArguments<MultiMenuOptions>): Promise<Entry[]> {
+  const { message = "Option:", choices, options } = readArguments(args);
   checkText(caller, "the message", message);
   checkOptions(caller, options, ["done"]);
   let menu = menuOf(caller, entriesOf(caller, choices));
@@ -65,15 +73,19 @@ async function pickMany(
 }
 
 /**
- * Prints a menu to stdout and asks nothing. Several groups of choices make one menu.
+ * Prints a menu to stdout and asks nothing. Several groups of choices make one menu, and strings are numbered from 0.
  *
  * ```ts
  * import { prettyMenu } from "@redis-helper/core/prompts";
- * prettyMenu(["List", "Add"], { d: "Delete", q: "Quit" }); // 0: List    1: Add    d: Delete    q: Quit
+ * prettyMenu("List", "Add", { d: "Delete", q: "Quit" }); // 0: List    1: Add    d: Delete    q: Quit
  * ```
  */
-export function prettyMenu(...choices: Choices[]): void {
-  console.log(renderMenu(menuOf("prettyMenu", choices.flatMap((group) => entriesOf("prettyMenu", group)))));
+export function prettyMenu(...choices: (string | Choices)[]): void {
+  let number = 0;
+  const entries = choices.flatMap((given) =>
+    typeof given === "string" ? [{ key: String(number++), value: given }] : entriesOf("prettyMenu", given)
+  );
+  console.log(renderMenu(menuOf("prettyMenu", entries)));
 }
 
 /**
@@ -95,11 +107,15 @@ export function validateUserOption<C extends Choices>(
   choices: C,
   options?: MenuOptions,
 ): Promise<ChoiceKey<C> | "q" | `xq${string}`>;
-export async function validateUserOption(
-  message: string | undefined,
-  choices: Choices,
+/** Without a message, it asks `Option:`. */
+export function validateUserOption<C extends Choices>(choices: C, options: { quit: false }): Promise<ChoiceKey<C>>;
+/** Without a message, and with `quit`. */
+export function validateUserOption<C extends Choices>(
+  choices: C,
   options?: MenuOptions,
-): Promise<unknown> {
+): Promise<ChoiceKey<C> | "q" | `xq${string}`>;
+export async function validateUserOption(...args: MenuArguments<MenuOptions>): Promise<unknown> {
+  const { message, choices, options } = readArguments(args);
   const caller = "validateUserOption";
   checkOptions(caller, options, ["quit"]);
   const [{ key }] = await pickOne(caller, message, entriesOf(caller, choices), options?.quit ?? true);
@@ -125,11 +141,18 @@ export function validateUserOptionValue<C extends Choices>(
   choices: C,
   options: MenuOptions,
 ): Promise<ChoiceValue<C> | null>;
-export async function validateUserOptionValue(
-  message: string | undefined,
-  choices: Choices,
-  options?: MenuOptions,
-): Promise<unknown> {
+/** Without a message, it asks `Option:`. */
+export function validateUserOptionValue<C extends Choices>(
+  choices: C,
+  options?: { quit?: false },
+): Promise<ChoiceValue<C>>;
+/** Without a message, and with `quit`. */
+export function validateUserOptionValue<C extends Choices>(
+  choices: C,
+  options: MenuOptions,
+): Promise<ChoiceValue<C> | null>;
+export async function validateUserOptionValue(...args: MenuArguments<MenuOptions>): Promise<unknown> {
+  const { message, choices, options } = readArguments(args);
   const caller = "validateUserOptionValue";
   checkOptions(caller, options, ["quit"]);
   const [{ value }, quit] = await pickOne(caller, message, entriesOf(caller, choices), options?.quit ?? false);
@@ -145,19 +168,28 @@ export async function validateUserOptionValue(
  * const pickFilm = () => validateUserOptionEnumerated("Film:", films); // 2 gives [202, "Memento"]
  * ```
  */
-export async function validateUserOptionEnumerated<C extends Choices>(
+export function validateUserOptionEnumerated<C extends Choices>(
   message: string | undefined,
   choices: C,
-  options: EnumeratedMenuOptions = {},
-): Promise<[ChoiceKey<C>, ChoiceValue<C>] | ["q", null]> {
+  options?: EnumeratedMenuOptions,
+): Promise<[ChoiceKey<C>, ChoiceValue<C>] | ["q", null]>;
+/** Without a message, it asks `options.msg` or `Option:`. */
+export function validateUserOptionEnumerated<C extends Choices>(
+  choices: C,
+  options?: EnumeratedMenuOptions,
+): Promise<[ChoiceKey<C>, ChoiceValue<C>] | ["q", null]>;
+export async function validateUserOptionEnumerated(
+  ...args: MenuArguments<EnumeratedMenuOptions>
+): Promise<[unknown, unknown]> {
+  const { message, choices, options = {} } = readArguments(args);
   const caller = "validateUserOptionEnumerated";
-  checkOptions(caller, options, ["start", "quit"]);
+  checkOptions(caller, options, ["start", "quit", "msg"]);
   const { start = 1, quit = true } = options;
   if (!Number.isSafeInteger(start)) throw wrongArgument(caller, "start to be a whole number", start);
   const entries = entriesOf(caller, choices);
   const numbered: Entry[] = entries.map(({ value }, i) => ({ key: start + i, value }));
-  const [entry, hasQuit] = await pickOne(caller, message, numbered, quit);
-  return hasQuit ? ["q", null] : [entries[numbered.indexOf(entry)].key as ChoiceKey<C>, entry.value as ChoiceValue<C>];
+  const [entry, hasQuit] = await pickOne(caller, message ?? options.msg, numbered, quit);
+  return hasQuit ? ["q", null] : [entries[numbered.indexOf(entry)].key, entry.value];
 }
 
 /**
@@ -169,13 +201,18 @@ export async function validateUserOptionEnumerated<C extends Choices>(
  * const pickStatuses = () => validateUserOptionMulti("Statuses:", statuses); // 1, 7, d gives [1, 7]
  * ```
  */
-export async function validateUserOptionMulti<C extends Choices>(
+export function validateUserOptionMulti<C extends Choices>(
   message: string | undefined,
   choices: C,
   options?: MultiMenuOptions,
-): Promise<ChoiceKey<C>[]> {
-  const picked = await pickMany("validateUserOptionMulti", message, choices, options);
-  return picked.map(({ key }) => key as ChoiceKey<C>);
+): Promise<ChoiceKey<C>[]>;
+/** Without a message, it asks `Option:`. */
+export function validateUserOptionMulti<C extends Choices>(
+  choices: C,
+  options?: MultiMenuOptions,
+): Promise<ChoiceKey<C>[]>;
+export async function validateUserOptionMulti(...args: MenuArguments<MultiMenuOptions>): Promise<unknown[]> {
+  return (await pickMany("validateUserOptionMulti", args)).map(({ key }) => key);
 }
 
 /**
@@ -186,11 +223,16 @@ export async function validateUserOptionMulti<C extends Choices>(
  * const pickGenres = () => validateUserOptionValueMulti("Genres:", { a: "Action", c: "Comedy", d: "Drama" });
  * ```
  */
-export async function validateUserOptionValueMulti<C extends Choices>(
+export function validateUserOptionValueMulti<C extends Choices>(
   message: string | undefined,
   choices: C,
   options?: MultiMenuOptions,
-): Promise<ChoiceValue<C>[]> {
-  const picked = await pickMany("validateUserOptionValueMulti", message, choices, options);
-  return picked.map(({ value }) => value as ChoiceValue<C>);
+): Promise<ChoiceValue<C>[]>;
+/** Without a message, it asks `Option:`. */
+export function validateUserOptionValueMulti<C extends Choices>(
+  choices: C,
+  options?: MultiMenuOptions,
+): Promise<ChoiceValue<C>[]>;
+export async function validateUserOptionValueMulti(...args: MenuArguments<MultiMenuOptions>): Promise<unknown[]> {
+  return (await pickMany("validateUserOptionValueMulti", args)).map(({ value }) => value);
 }

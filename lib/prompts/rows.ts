@@ -58,7 +58,7 @@ export async function chooseFromDb(
   const cells = list.map((row) => fields.map((field) => field === "id" ? row.id : ownValue(row, field)));
   const table = renderTable(fields, cells, { maxWidth: isInteractive() ? screenWidth() : Infinity, uncut: ["id"] });
   const above = tableDesc ? `${printableLines(tableDesc)}\n${table}` : table;
-  const { key, value } = await pick(caller, xq ? `${inputMsg.trimEnd()} (xq: quit)` : inputMsg, menu, above);
+  const { key, value } = await pick(caller, xq ? `${inputMsg.trimEnd()} (xq: quit)` : inputMsg, menu, { above });
   return [key, value];
 }
 
@@ -67,7 +67,7 @@ function ownValue(row: Record<string, unknown>, field: string): unknown {
 }
 
 /**
- * Shows one field of each object as a numbered menu, and returns the object picked.
+ * Shows one field of each object as a numbered menu, and returns the object picked by its number or its name.
  *
  * ```ts
  * import { chooseDictFromListOfDicts } from "@redis-helper/core/prompts";
@@ -83,6 +83,6 @@ export async function chooseDictFromListOfDicts<Row extends object>(
   checkText(caller, "the field", field);
   const list = rowsWith(caller, rows, field);
   const menu = menuOf(caller, list.map((row, key) => ({ key, value: row[field] })));
-  const { key } = await pick(caller, `Choose ${field}:`, menu);
+  const { key } = await pick(caller, `Choose ${field}:`, menu, { byLabel: true });
   return list[key as number] as Row;
 }

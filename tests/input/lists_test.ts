@@ -54,3 +54,12 @@ Deno.test("mixed types and lists sort in a fixed order", () => {
 Deno.test("a chunk size must be a positive whole number", () => {
   for (const size of [0, -1, 1.5, "2"]) assert.throws(() => chunkList([1], size), ValidationError);
 });
+
+Deno.test("sortByKeys takes its keys as separate arguments too", () => {
+  const items = [{ a: 1, b: 2, "a, b": 3 }, { a: 1, b: 1, "a, b": 2 }, { a: 0, b: 3, "a, b": 4 }];
+  const order = (...args) => sortByKeys(items.values(), ...args).map(({ b }) => b);
+  assert.deepEqual(order("a", "b"), [3, 1, 2]);
+  assert.deepEqual(order("a", ["b"], { reverse: true }), [2, 1, 3]);
+  assert.deepEqual(order(["a; b"], undefined), [3, 1, 2]);
+  assert.deepEqual(order(["a, b"]), [1, 2, 3]);
+});

@@ -103,3 +103,23 @@ Deno.test("a cycle or a path past the nesting limit is a LimitError", () => {
   assert.throws(() => ignoreKeys(cycle, "x"), input.LimitError);
   assert.throws(() => unflattenKeys({ ["a.".repeat(100_000)]: 1 }), input.LimitError);
 });
+
+Deno.test("keys may be separate arguments, and an array's element is split unless it is a key as it stands", () => {
+  const pets = { Dogs: 1, Cats: 2, Birds: { Value: 3 }, Fish: 4 };
+  const chosen = { Dogs: 1, Cats: 2, Birds__Value: 3 };
+  assert.deepEqual(filterKeys(pets, ["Dogs, Cats", "Birds.Value"]), chosen);
+  assert.deepEqual(filterKeys(pets, "Dogs, Cats", "Birds.Value"), chosen);
+  assert.deepEqual(filterKeys(pets, "Dogs", ["Cats; Cows"], { Dogs: () => false }), {
+    Dogs: null,
+    Cats: 2,
+    Cows: null,
+  });
+  assert.deepEqual(ignoreKeys(pets, ["D*, Cats", "*.Value"]), { Birds: {}, Fish: 4 });
+  assert.deepEqual(flattenAndIgnoreKeys(pets, ["Cows | *.Value"]), { Dogs: 1, Cats: 2, Fish: 4 });
+
+  const person = { "Last, First": "Lee, Kim", Last: "Lee" };
+  assert.deepEqual(filterKeys(person, ["Last, First"]), { "Last, First": "Lee, Kim" });
+  assert.deepEqual(filterKeys(pets, ["Last, First"]), { "Last, First": null });
+  assert.deepEqual(ignoreKeys(person, ["Last, F*"]), { Last: "Lee" });
+  assert.throws(() => filterKeys(pets, "Dogs", 5), /conditions: expected an object, found a number/);
+});

@@ -93,3 +93,33 @@ Deno.test("chooseDictFromListOfDicts returns the object picked, also among equal
   );
   assert.deepEqual(results, [{ name: "Banana", color: "yellow" }, { name: "Apple", color: "green" }]);
 });
+
+Deno.test("prettyMenu numbers separate strings", async () => {
+  const { stdout } = await piped(`prettyMenu("List", "Add", { d: "Delete", q: "Quit" });`, "");
+  assert.equal(stdout, "0: List    1: Add    d: Delete    q: Quit\n");
+});
+
+Deno.test("every menu works without a message", async () => {
+  const { results, stderr } = await piped(
+    `const genres = { a: "Action", c: "Comedy" };
+    await print(validateUserOption(genres, { quit: false }));
+    await print(validateUserOptionValue(genres));
+    await print(validateUserOptionEnumerated(genres, { start: 5 }));
+    await print(validateUserOptionEnumerated(genres, { msg: "Genre?" }));
+    await print(validateUserOptionMulti(genres, { done: false }));
+    await print(validateUserOptionValueMulti(["x", "y"]));`,
+    "q\na\n" + "c\n" + "6\n" + "1\n" + "c\nd\na\n" + "1\nd\n",
+  );
+  assert.deepEqual(results, ["a", "Comedy", ["c", "Comedy"], ["a", "Action"], ["c", "a"], ["y"]]);
+  assert.match(stderr, /^a: Action {4}c: Comedy\nOption: .*\nGenre\? /s);
+});
+
+Deno.test("chooseDictFromListOfDicts takes a shown name, unless that is a number of the menu or is shared", async () => {
+  const { results, stderr } = await piped(
+    `const rows = ["Fig", "Plum", "Plum", "0", ""].map((name, n) => ({ name, n }));
+    for (let i = 0; i < 3; i++) await print((await chooseDictFromListOfDicts(rows, "name")).n);`,
+    " Fig\n" + "\nfig\nPlum\n2\n" + "0\n",
+  );
+  assert.deepEqual(results, [0, 2, 0]);
+  assert.match(stderr, /! Several choices have that name\. Type one of: 1, 2\n/);
+});
