@@ -1,3 +1,4 @@
+import { wrapText } from "../lib/prompts/wrap.ts";
 import { type Command, COMMON_FLAGS, type Flag } from "./command.ts";
 import { COMMAND_GROUPS, COMMANDS } from "./command_table.ts";
 import { paint } from "./output/terminal.ts";
@@ -11,8 +12,7 @@ const OVERVIEW_EXAMPLES = [
 ];
 
 function wrap(text: string, indent: number): string {
-  const lines = text.match(new RegExp(`\\S.{0,${WIDTH - indent - 1}}(?=\\s|$)|\\S+`, "g")) ?? [];
-  return lines.join(`\n${" ".repeat(indent)}`);
+  return wrapText(text, WIDTH - indent).join(`\n${" ".repeat(indent)}`);
 }
 
 function section(title: string, lines: readonly string[]): string {

@@ -1,4 +1,4 @@
-/** Writes a backup's file so that it is there whole or not at all, and an earlier one stays until then. */
+/** Writes a backup under a temporary name and then renames it, so that a failure leaves an earlier backup as it was. */
 import { Buffer } from "node:buffer";
 import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import { Readable } from "node:stream";

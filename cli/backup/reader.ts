@@ -8,7 +8,7 @@ import { readLines } from "../formats/lines.ts";
 import { grouped } from "../output/words.ts";
 import { extentsIn, type Header, isHeader, type Line, MARK, pieceIn, VERSION } from "./file_format.ts";
 
-/** Bytes that do not fit change the text, and so fail the checksum. */
+/** Decodes the bytes. An invalid byte is not an error here: it changes the text, so the checksum will not match. */
 async function* decoded(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
   for await (const piece of bytes) {
@@ -43,7 +43,7 @@ function readHeader(text: string | undefined): Header {
 }
 
 export class BackupReader {
-  /** For each collection in the header. They come last in the file. */
+  /** The extent of each collection in the header. They come last in the file, so `pieces` must have ended first. */
   extents?: Extent[];
   readonly header: Header;
   readonly #hash = createHash("sha256");
@@ -63,7 +63,7 @@ export class BackupReader {
     return new BackupReader(batches, next.value ?? []);
   }
 
-  /** The pieces, each time with their collection's place in the header. It ends well only if the file is whole. */
+  /** Gives batches of pieces, each with its collection's place in the header. It throws unless the file is whole. */
   async *pieces(): AsyncGenerator<[collection: number, pieces: Piece[]]> {
     const start = this.firstBatch.findIndex(Boolean);
     this.#lineNumber = start + 1;
@@ -91,7 +91,7 @@ export class BackupReader {
     if (pieces.length > 0) yield [this.#collection, pieces];
   }
 
-  /** Takes a line that is not an item. */
+  /** Reads a line that is not an item: the start of a collection, the extents or the checksum. */
   #readFrame(line: Line): void {
     const { collections } = this.header;
     const next = collections[this.#collection + 1];

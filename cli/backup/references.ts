@@ -25,7 +25,7 @@ export async function warnOfReferrers(key: string): Promise<void> {
   );
 }
 
-/** A collection's references to its own items, which follow it to a new name. All others stay as they are. */
+/** Rewrites a collection's references to its own items when it gets a new name. Other references stay as they are. */
 export class Renaming {
   readonly #fields: Set<string>;
 
@@ -42,7 +42,7 @@ export class Renaming {
     return { ...this.declared, referenceFields };
   }
 
-  /** Changes the ids in the piece. A unique value needs no change. */
+  /** Changes the ids in the piece's reference fields. A reference by unique value needs no change. */
   apply({ parts = [], history }: Piece): void {
     if (this.#fields.size === 0) return;
     for (let at = 0; at < parts.length; at += 2) parts[at + 1] = this.#moved(parts[at], parts[at + 1]);

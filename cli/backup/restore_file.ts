@@ -1,4 +1,4 @@
-/** Brings back the collections of a backup. None can be opened before the whole file has proved sound. */
+/** Brings back the collections of a backup. None can be opened until the whole file is read and its checksum matches. */
 import {
   ConflictError,
   ConnectionError,

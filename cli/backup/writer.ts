@@ -4,7 +4,10 @@ import type { Backup } from "../../lib/internal.ts";
 import { referredBy } from "./references.ts";
 import { type Header, linesOf, MARK, VERSION } from "./file_format.ts";
 
-/** Those that refer to others come before them, so that whatever an item points to is read after the item. */
+/**
+ * Puts each collection before those that it refers to. A referenced item is then read after the item that points to it,
+ * so it is in the backup even if both were added while the backup ran.
+ */
 function referrersFirst(backups: readonly Backup[]): Backup[] {
   const left = new Set(backups);
   const ordered: Backup[] = [];
@@ -19,7 +22,7 @@ function referrersFirst(backups: readonly Backup[]): Backup[] {
   return ordered;
 }
 
-/** The whole file, in pieces. `onItems` hears of the items in each. */
+/** Gives the text of the whole file, bit by bit. `onItems` is called with the number of items in each bit. */
 export async function* backupText(
   given: readonly Backup[],
   onItems: (name: string, count: number) => void,

@@ -24,8 +24,8 @@ function sentence({ collection, status, items, expired }: Outcome): string {
 export const command = defineCommand({
   usage: "FILE [COLLECTION...]",
   details: "FILE is what `rh backup` wrote, gzipped or not; - is stdin. It restores every collection in it, unless " +
-    "some are named. It never writes into a collection that exists, and none can be opened before the whole file " +
-    "has proved sound. After an interruption, run it again.",
+    "some are named. It never writes into a collection that exists, and none can be opened until the whole file " +
+    "has been read and checked. After an interruption, run it again.",
   flags: {
     "as": { value: "COLLECTION", help: "Give the one collection another name" },
     "shards": { value: "N", help: "Spread each collection over this many shards; 1 for none (default: as it was)" },

@@ -89,7 +89,7 @@ export class Converter {
     }).sort((a, b) => a.time - b.time || (a.field < b.field ? -1 : 1));
 
     const changed = microsOf(source.changed);
-    // An item older than `insert_ts` has no insertion time. The earliest time known of it stands in.
+    // An item that was added before `insert_ts` was set has no insertion time, so its earliest known time is used.
     const inserted = source.inserted === null ? history[0]?.time ?? changed : microsOf(source.inserted);
     return { id: Number(number), changed, inserted, parts: encoded.parts, history, warnings };
   }

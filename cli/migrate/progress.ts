@@ -1,7 +1,7 @@
 /** How far a copy has come. It is stored with each step, so that a later run reports on the whole copy. */
 import { counted } from "../output/words.ts";
 
-/** Field names are the user's, so the kinds of warning have no bound of their own. */
+/** A warning names a field, and there can be any number of fields, so the list needs a limit. */
 const MOST_WARNINGS = 50;
 const OVERFLOW = "there are more warnings than can be listed";
 

@@ -81,7 +81,7 @@ export class Source {
     if (nextId !== null && !/^\d{1,15}$/.test(nextId)) {
       throw new ValidationError(`the key ${this.baseKey}:_next_id does not hold a whole number`);
     }
-    // Servers spell one score in different ways.
+    // The score is made a number, because servers differ in how they write the same score as text.
     const marks = [definition, nextId, size, newest[0], Number(newest[1])];
     return {
       definition: definition ?? "",

@@ -26,7 +26,7 @@ function json(text: string): Typed {
   try {
     if (!/\d{16}/.test(text)) return { value: JSON.parse(text) };
   } catch {
-    // The slower reader has the last word.
+    // It may still be JSON as Python writes it, so the slower reader below gets a try.
   }
   try {
     const reader = new LiteralReader({ text }, 0);

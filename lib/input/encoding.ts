@@ -3,7 +3,7 @@ import { ValidationError } from "../errors.ts";
 /** The encodings that text files are read in. Each is a label that `TextDecoder` takes. */
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
 
-/** UTF-16 gives itself away by the zero half of each space, digit, delimiter and line end, always on the same side. */
+/** In UTF-16, each space, digit, delimiter and line end has a zero byte, which is always first or always second. */
 function unmarkedUtf16(head: Uint8Array): Encoding | undefined {
   const sample = head.subarray(0, 4096);
   const zeros = [0, 0];

@@ -52,7 +52,8 @@ async function fromKey(prompt: string, answerKeys: readonly string[] = []): Prom
 }
 
 async function fromEditor(message: string, suggest: Question["suggest"]): Promise<string> {
-  // The caller's own text is the whole prompt, and an answer gets no tick, since it may yet be refused.
+  // Inquirer would put a mark before the prompt, and a tick once it is answered. Both are left out, because the answer
+  // may still be refused.
   const statusLine = (parts: { message?: string; answer?: string }): string => `${parts.message}${parts.answer ?? ""}`;
   let edit: (streams: Streams & { keepKeypressBuffer: boolean }) => Promise<string>;
   if (suggest) {

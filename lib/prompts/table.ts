@@ -1,5 +1,8 @@
 import stringWidth from "string-width";
 import { display } from "./display.ts";
+import { truncate } from "./wrap.ts";
+
+export { truncate };
 
 const GAP = "  ";
 const NARROWEST_COLUMN = 4;
@@ -12,20 +15,7 @@ export interface TableOptions {
   uncut?: readonly string[];
 }
 
-/** `text` cut to at most `width` terminal cells, between graphemes, ending in `…` if anything was lost. */
-export function truncate(text: string, width: number): string {
-  if (stringWidth(text) <= width) return text;
-  let kept = "";
-  let used = 1;
-  for (const { segment } of new Intl.Segmenter().segment(text)) {
-    used += stringWidth(segment);
-    if (used > width) break;
-    kept += segment;
-  }
-  return `${kept}…`;
-}
-
-/** Lowers one ceiling over the columns that may be cut, so the widest lose first. */
+/** Narrows the widest columns until the total is at most `room`. No column gets narrower than its entry in `floors`. */
 function fit(widths: number[], floors: number[], room: number): number[] {
   const under = (ceiling: number): number[] => widths.map((width, i) => Math.min(width, Math.max(ceiling, floors[i])));
   const total = (list: number[]): number => list.reduce((sum, width) => sum + width, 0);

@@ -73,7 +73,7 @@ export async function userPrompt(message: string, choices: Choices, options?: Us
   const caller = "userPrompt";
   checkText(caller, "the message", message);
   checkOptions(caller, options, ["returnValue"]);
-  // A list of words from real data repeats itself, and a repeat is no ambiguity: each word is its own value.
+  // A list of words from real data often has repeats. They are dropped, since two equal words give the same answer.
   const menu = Array.isArray(choices)
     ? new Map(choices.flatMap((word) => [...menuOf(caller, [{ key: word, value: word }])]))
     : menuOf(caller, entriesOf(caller, choices));

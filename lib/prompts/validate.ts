@@ -41,7 +41,10 @@ function withHints(message: string, type: string, options: ValidateInputOptions)
   return spaced([message.trimEnd(), ...missing.map((hint) => `(${hint})`)].join(" "));
 }
 
-/** What a validator throws is a refusal, unless typing something else could not help: Redis is down, a name is unbound. */
+/**
+ * Turns what a validator throws into a `ValidationError`, so that the prompt asks again. An error that no other answer
+ * could avoid, such as a lost connection or an undefined variable, is thrown as it is.
+ */
 function refuse(error: unknown): never {
   if (error instanceof RedisHelperError || error instanceof ReferenceError) throw error;
   throw new ValidationError((error instanceof Error ? error.message : String(error)) || "Not valid", { cause: error });

@@ -25,7 +25,10 @@ Deno.test("a narrow table cuts its widest columns, but no number and no column m
 });
 
 Deno.test("any text fits the width, on one line a row", () => {
-  const cell = fc.string({ unit: fc.constantFrom("a", " ", "東", "👍🏽", "e\u0301", "\n", "\x1b"), maxLength: 30 });
+  const cell = fc.string({
+    unit: fc.constantFrom("a", " ", "東", "👍🏽", "e\u0301", "กำ", "क्षि", "\n", "\x1b"),
+    maxLength: 30,
+  });
   fc.assert(
     fc.property(fc.array(fc.tuple(cell, cell, cell)), fc.integer({ min: 16, max: 80 }), (rows, maxWidth) => {
       const lines = renderTable(["a", "b", "c"], rows, { maxWidth }).split("\n");

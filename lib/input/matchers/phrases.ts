@@ -43,7 +43,7 @@ function wordsOf(piece: string): Word[] {
   });
 }
 
-/** Whether only spaces part `word` from `next`, or the full stop of a title or an initial and spaces. */
+/** Whether `next` goes on with the phrase: only spaces lie between them, after any full stop of a title or an initial. */
 function leadsOn(before: Word | undefined, word: Word, next: Word): boolean {
   const dotted = word.text.endsWith(".");
   if (!dotted && !word.gap.startsWith(".")) return SPACES.test(word.gap);

@@ -111,7 +111,7 @@ export function compile(entry: string): string {
 
   function rewrite(node: AnyNode, topLevel: boolean): string {
     for (const name of declaredBy(node, topLevel)) names.add(name);
-    // What a function awaits is its own affair: it may be meant to go on in the background.
+    // An `await` inside a function is left as it is, since that function may be meant to go on in the background.
     if (/Function|ClassBody/.test(node.type)) return text(node);
     if (node.type === "ImportDeclaration") return dynamicImport(node, text);
     let code = "";
