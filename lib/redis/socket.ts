@@ -13,6 +13,14 @@ import { type Address, formatAddress, type Target } from "./url.ts";
  */
 const TICKS = 10;
 
+/** A command that was sent, and whose caller has not yet been given the reply. */
+interface Pending {
+  readonly resolve: (reply: BytesReply) => void;
+  readonly reject: (error: Error) => void;
+  /** The reply or the error, once it has come. */
+  outcome: BytesReply | Error | undefined;
+}
+
 /** Puts an error of the socket, or of node-redis, in words for the user. */
 function socketFault(error: Error & { code?: string; errors?: Error[] }, address: Address): Setback {
   // A host name with several addresses fails once for each.
@@ -42,7 +50,8 @@ export class Socket {
   readonly #client: Client;
   /** Why the socket ended. */
   #fault?: Setback;
-  #repliesDue = 0;
+  /** Oldest first. */
+  readonly #pending: Pending[] = [];
   #silentTicks = 0;
   #watchdog?: ReturnType<typeof setTimeout>;
 
@@ -78,21 +87,28 @@ export class Socket {
 
   /**
    * Sends one command. With `bytes`, the bulk strings of the reply are not decoded. Fails with an `ErrorReply`, or with
-   * a `Setback` when the socket ended before the reply came.
+   * a `Setback` when the socket ended before the reply came. Commands settle in the order in which they were sent.
    */
   send(args: readonly Argument[], bytes = false): Promise<BytesReply> {
     if (this.#fault) return Promise.reject(this.#fault);
-    if (this.#repliesDue++ === 0) {
+    if (this.#pending.length === 0) {
       this.#client.ref();
       this.#watchdog ??= this.#scheduleTick();
     }
-    return sendCommand(this.#client, args, bytes).then(this.#onReply, this.#onError);
+    return new Promise((resolve, reject) => {
+      const command: Pending = { resolve, reject, outcome: undefined };
+      sendCommand(this.#client, args, bytes).then(
+        (reply) => this.#settle(command, reply),
+        (error) => this.#settle(command, asErrorReply(error) ?? this.#fault ?? error),
+      );
+      this.#pending.push(command);
+    });
   }
 
   /** Closes the socket once the replies that are due have come. */
   retire(): void {
     this.usable = false;
-    if (this.#repliesDue === 0) this.#end(new Setback("CLOSED", "the connection was closed"));
+    if (this.#pending.length === 0) this.#end(new Setback("CLOSED", "the connection was closed"));
   }
 
   /**
@@ -101,30 +117,30 @@ export class Socket {
    */
   abandon(): void {
     this.usable = false;
-    if (this.#repliesDue <= 1) this.#end(new Setback("CLOSED", "the connection had died while it was idle"));
+    if (this.#pending.length <= 1) this.#end(new Setback("CLOSED", "the connection had died while it was idle"));
   }
 
-  readonly #onReply = (reply: BytesReply): BytesReply => {
-    this.#countReply();
-    return reply;
-  };
-
-  readonly #onError = (error: Error): never => {
-    const failure = asErrorReply(error) ?? this.#fault ?? error;
-    this.#countReply();
-    throw failure;
-  };
-
-  #countReply(): void {
+  /**
+   * Hands out replies strictly in order, which `OrderedCalls` relies on to see that one write has overtaken another.
+   * node-redis does not promise that: when its commands are traced, as they always are on Bun 1.2 and 1.3, an error
+   * arrives after the replies that followed it.
+   */
+  #settle(command: Pending, outcome: BytesReply | Error): void {
+    command.outcome = outcome;
     this.#silentTicks = 0;
-    if (--this.#repliesDue > 0) return;
+    while (this.#pending[0]?.outcome !== undefined) {
+      const { outcome, resolve, reject } = this.#pending.shift()!;
+      if (outcome instanceof Error) reject(outcome);
+      else resolve(outcome!);
+    }
+    if (this.#pending.length > 0) return;
     if (this.usable) this.#client.unref();
     else this.retire();
   }
 
   #scheduleTick(): ReturnType<typeof setTimeout> {
     const timer = setTimeout(() => {
-      if (this.#repliesDue === 0) this.#watchdog = undefined;
+      if (this.#pending.length === 0) this.#watchdog = undefined;
       else if (++this.#silentTicks > TICKS) this.#end(this.#timeoutFault());
       else this.#watchdog = this.#scheduleTick();
     }, this.timeout / TICKS);
@@ -136,7 +152,7 @@ export class Socket {
     return new Setback("TIMEOUT", `${formatAddress(this.address)} did not answer within ${this.timeout / 1000} s`);
   }
 
-  /** Closes the socket. node-redis then fails every command that is waiting, and `#onError` gives each the fault. */
+  /** Closes the socket. node-redis then fails every command that is waiting, and each caller is given `fault`. */
   #end(fault: Setback): void {
     if (this.#fault) return;
     this.#fault = fault;

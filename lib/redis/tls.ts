@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import { isIP } from "node:net";
 import type { ConnectionOptions, PeerCertificate } from "node:tls";
 import { ConnectionError } from "../errors.ts";
+import { needsServerName } from "../runtime/mod.ts";
 import { type Address, formatAddress, type Target } from "./url.ts";
 
 const WRONG_NAME = /ALTNAME|NotValidForName|not valid for name|does not match certificate/i;
@@ -15,8 +16,8 @@ function readPem(path?: string): Promise<string> | undefined {
 }
 
 /**
- * How to open TLS to one of the URL's servers. Clusters and Sentinels tend to announce addresses while their
- * certificates name the host in the URL, so either will do.
+ * The TLS options for one of the URL's servers. Clusters and Sentinels often announce IP addresses, while their
+ * certificates name the host that is in the URL. A certificate for either is accepted.
  */
 export async function tlsOptions({ host }: Address, { tls = {}, addresses }: Target): Promise<ConnectionOptions> {
   const { checkServerIdentity } = await import("node:tls");
@@ -26,8 +27,9 @@ export async function tlsOptions({ host }: Address, { tls = {}, addresses }: Tar
     ca,
     cert,
     key,
-    servername: names.find((name) => !isIP(name)),
-    // Left out, this would follow NODE_TLS_REJECT_UNAUTHORIZED.
+    // TLS allows no IP address as the server's name, but the runtimes that need a name accept one.
+    servername: names.find((name) => !isIP(name)) ?? (needsServerName ? host : undefined),
+    // This is always set, so that NODE_TLS_REJECT_UNAUTHORIZED=0 cannot switch the check off.
     rejectUnauthorized: !tls.acceptAny,
     checkServerIdentity(_: string, certificate: PeerCertificate): Error | undefined {
       const faults = names.map((name) => checkServerIdentity(name, certificate));
@@ -36,7 +38,7 @@ export async function tlsOptions({ host }: Address, { tls = {}, addresses }: Tar
   };
 }
 
-/** The error for a certificate that one side refused, which no second attempt would mend. */
+/** If `error` says that one side refused the other's certificate, gives the error for the user. A retry would not help. */
 export function certificateError(
   { code, message }: Error & { code?: string },
   address: Address,

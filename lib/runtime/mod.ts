@@ -23,6 +23,10 @@ if (runtime === "node" && parseInt(process.versions.node) < 22) {
   throw new Error(`redis-helper needs Node.js 22 or later, and this is ${process.version}.`);
 }
 
+/** Before 1.3.13, Bun checks the name on a server's certificate only if it is given a `servername`. */
+export const needsServerName: boolean = bun !== undefined &&
+  process.versions.bun!.localeCompare("1.3.13", "en", { numeric: true }) < 0;
+
 /** Lets the process end while this timer waits. Before Deno 2.8 a timer is a number. */
 export function unrefTimer(timer: number | { unref(): unknown }): void {
   if (typeof timer === "number") deno?.unrefTimer(timer);
