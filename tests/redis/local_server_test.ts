@@ -24,6 +24,14 @@ Deno.test("scripts that start at once end up with one server, which outlives the
   assert.deepEqual(printed, [status, [false, true, false, false], true, 4]);
 });
 
+Deno.test("the server that we start keeps an item with a long value in the compact encoding", async () => {
+  await using machine = scratchMachine();
+  const { printed } = await machine.run(`const database = rh.databaseOf();
+    await database.command(["HSET", "item", "agent", "x".repeat(1000)], { writes: true });
+    print(await database.command(["OBJECT", "ENCODING", "item"]));`);
+  assert.match(printed[0], /^(listpack|ziplist)$/);
+});
+
 Deno.test("valkey-server will do; it takes the URL's login, and keeps nothing with rm = True", async () => {
   await using machine = scratchMachine({ login: "me:s3cret%22%20%0Aé@", settings: "rm = True" });
   Deno.renameSync(join(machine.bin, "redis-server"), join(machine.bin, "valkey-server"));

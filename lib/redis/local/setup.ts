@@ -38,9 +38,12 @@ export function keepsData(): boolean {
   throw new SettingsError(`The setting rm must be True or False, found ${JSON.stringify(rm)}`);
 }
 
-/** The directives that make a new server accept the URL, in a container or not. */
+/** The configuration of a server that we start, in a container or not. It makes the server accept the URL. */
 export function directives({ login: { username, password }, db }: Target): string[][] {
   const lines = [["appendonly", keepsData() ? "yes" : "no"], ["save", ""]];
+  // One value over this many bytes (64 by default) makes Redis store a whole item in a form that takes far more
+  // memory. Redis 7 renamed the setting to `hash-max-listpack-value`, but every server knows the old name.
+  lines.push(["hash-max-ziplist-value", "1024"]);
   if (db > 15) lines.push(["databases", String(db + 1)]);
   if (password) lines.push(["requirepass", password]);
   if (username && username !== "default") {
