@@ -17,6 +17,11 @@ export interface Script {
   readonly writes: boolean;
   /** Whether the bulk strings of its reply are left as bytes. Every Lua string is a bulk string, `"ok"` included. */
   readonly bytes?: boolean;
+  /**
+   * Marks housekeeping that may be left undone. While a Cluster is down but allows reads, it fails at once. Waiting for
+   * the Cluster, as other writes do, would hold up the reads behind it.
+   */
+  readonly optional?: boolean;
 }
 
 /** How to send a plain command. */
@@ -90,8 +95,8 @@ export class Database {
    */
   run(script: Script & { bytes: true }, key: string, args: readonly Argument[]): Promise<BytesReply>;
   run(script: Script, key: string, args: readonly Argument[]): Promise<Reply>;
-  run({ source, writes, bytes = false }: Script, key: string, args: readonly Argument[]): Promise<BytesReply> {
-    return this.#submit(this.#callsFor(key), ["EVALSHA", "", "1", key, ...args], source, writes, bytes);
+  run(script: Script, key: string, args: readonly Argument[]): Promise<BytesReply> {
+    return this.#submit(this.#callsFor(key), ["EVALSHA", "", "1", key, ...args], script);
   }
 
   /** How often the answers for `key` have come over a new connection, on which an earlier cursor may mean nothing. */
@@ -114,10 +119,10 @@ export class Database {
   command(args: readonly Argument[], options?: CommandOptions): Promise<Reply>;
   command(args: readonly Argument[], { key, writes = false, bytes = false }: CommandOptions = {}): Promise<BytesReply> {
     const calls = key === undefined ? this.#callsIn(0) : this.#callsIn(slotOf(key));
-    const submit = (): Promise<BytesReply> => this.#submit(calls, [...args], undefined, writes, bytes);
+    const submit = (): Promise<BytesReply> => this.#submit(calls, [...args], { writes, bytes });
     if (!this.#finder.cluster || key === undefined || !/^(SCAN|KEYS|DBSIZE)$/i.test(String(args[0]))) return submit();
     // These commands name no key, so a node that has lost the slot would still answer them. `EXISTS` finds that out.
-    return this.#submit(calls, ["EXISTS", key], undefined, false, false).then(submit);
+    return this.#submit(calls, ["EXISTS", key], {}).then(submit);
   }
 
   /** A read of keys that may not be UTF-8. In its arguments and in its reply, each character stands for one byte. */
@@ -203,9 +208,7 @@ export class Database {
   #submit(
     calls: OrderedCalls,
     args: Argument[],
-    source: string | undefined,
-    writes: boolean,
-    bytes: boolean,
+    { source, writes = false, bytes = false, optional = false }: Partial<Script>,
   ): Promise<BytesReply> {
     let size = 0;
     for (let i = 0; i < args.length; i++) size += args[i]?.length || 0;
@@ -221,7 +224,7 @@ export class Database {
     this.#pendingSize += size;
     this.#usedSinceFlush = true;
     return new Promise((resolve, reject) => {
-      calls.submit({ args, source, writes, bytes, size, resolve, reject, madeAt: 0, next: undefined });
+      calls.submit({ args, source, writes, bytes, optional, size, resolve, reject, madeAt: 0, next: undefined });
     });
   }
 

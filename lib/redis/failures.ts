@@ -20,6 +20,10 @@ const PASSING = /^(NOSCRIPT|LOADING|BUSY|MASTERDOWN|CLUSTERDOWN|TRYAGAIN|MOVED|A
 /** Redis 6.2 wraps an error raised inside a script; Redis 7 and Valkey keep its code in front. */
 const SCRIPT_WRAPPING = /^(?:ERR Error running script \(call to \w+\): )?(?:@?user_script: ?\d+: )*-?/;
 
+/** In the words of Redis 6, of Redis 7 and 8, and of Valkey 9. */
+const WRITE_WHILE_DOWN =
+  /^(ERR )?(Lua script attempted to|Script attempted to|Can not) execute a write command .*while the cluster is down/;
+
 export const RIGHTS = "Grant the user the rights listed in docs/production.md";
 const REFUSALS: readonly (readonly [RegExp, string])[] = [
   [/^OOM /, "Delete items, or raise the server's maxmemory"],
@@ -41,11 +45,20 @@ export function unwrap(reply: string): string {
   return reply.replace(SCRIPT_WRAPPING, "").replace(/ script: \w+, on @user_script:\d+\.$/, "").trim();
 }
 
+/**
+ * Whether a Cluster that is down, and has `cluster-allow-reads-when-down`, refused a script's write. It refuses the first
+ * write, so the script has changed nothing.
+ */
+export function isClusterReadOnly(reply: string): boolean {
+  return WRITE_WHILE_DOWN.test(unwrap(reply));
+}
+
 /** What an error reply means: a setback to wait out, a refusal, or some other error. */
 export function interpret(reply: string, label: string): Setback | RedisHelperError {
   const passing = PASSING.exec(reply);
   if (passing) return new Setback(passing[1], reply);
   const text = unwrap(reply);
+  if (isClusterReadOnly(reply)) return new Setback("CLUSTERDOWN", "the Cluster is down, and allows only reads");
   const wayOut = REFUSALS.find(([pattern]) => pattern.test(text))?.[1];
   return wayOut
     ? new ConnectionError(`Redis at ${label} refused the call: ${text.replace(/\.$/, "")}. ${wayOut}.`)

@@ -1,5 +1,5 @@
 import { ConnectionError, OutcomeUnknownError, RedisHelperError } from "../errors.ts";
-import { ErrorReply, interpret, Setback, unwrap } from "./failures.ts";
+import { ErrorReply, interpret, isClusterReadOnly, Setback, unwrap } from "./failures.ts";
 import type { Argument, BytesReply } from "./reply.ts";
 import type { ServerFinder } from "./server_finder.ts";
 import type { ConnectedServer } from "./connected_server.ts";
@@ -13,6 +13,7 @@ export interface Call {
   readonly source: string | undefined;
   readonly writes: boolean;
   readonly bytes: boolean;
+  readonly optional: boolean;
   readonly size: number;
   readonly resolve: (reply: BytesReply) => void;
   readonly reject: (error: Error) => void;
@@ -125,8 +126,7 @@ export class OrderedCalls {
   }
 
   #onErrorReply(call: Call, reply: string, server: ConnectedServer): void {
-    const demoted = unwrap(reply).startsWith("READONLY ") && this.#finder.awaitsFailover(server);
-    const meaning = demoted ? new Setback("READONLY", unwrap(reply)) : interpret(reply, this.#finder.target.label);
+    const meaning = this.#interpret(call, reply, server);
     if (meaning instanceof Setback) {
       this.#finder.learn(meaning, server);
       this.#note(meaning);
@@ -135,6 +135,18 @@ export class OrderedCalls {
       if (this.#returned.length === 0) this.#trouble = undefined;
       this.#fail(call, meaning);
     }
+  }
+
+  /** A `Setback` if the call is to wait and be sent again, and otherwise the error that it fails with. */
+  #interpret(call: Call, reply: string, server: ConnectedServer): Error {
+    const { label } = this.#finder.target;
+    if (unwrap(reply).startsWith("READONLY ") && this.#finder.awaitsFailover(server)) {
+      return new Setback("READONLY", unwrap(reply));
+    }
+    if (call.optional && isClusterReadOnly(reply)) {
+      return new ConnectionError(`The Cluster at ${label} is down, and allows only reads.`);
+    }
+    return interpret(reply, label);
   }
 
   #onLost(call: Call, setback: Setback, server: ConnectedServer): void {

@@ -22,3 +22,14 @@ Deno.test("an error that merely mentions a code is neither retried nor called a 
     assert.equal(kind(reply), "RedisHelperError", reply);
   }
 });
+
+Deno.test("a write inside a script, while the Cluster is down, is waited out in the words of each server", () => {
+  const rest = "while the cluster is down and readonly";
+  for (
+    const reply of [
+      `${IN_6_2}Lua script attempted to execute a write command ${rest}`,
+      `ERR Script attempted to execute a write command ${rest} script: 0a1b, on @user_script:117.`,
+      `ERR Can not execute a write command 'hset' ${rest} script: on @user_script:117.`,
+    ]
+  ) assert.equal(interpret(reply, "redis://host").code, "CLUSTERDOWN", reply);
+});
