@@ -34,19 +34,32 @@ end
 
 function reads.checkpoint(name) return { "ok", redis.call("HGET", keys.meta, "checkpoint:" .. name) } end
 
+-- The name and the value of every checkpoint, in turn.
+function reads.checkpoints()
+  local found, fields = {}, redis.call("HGETALL", keys.meta)
+  for at = 1, #fields, 2 do
+    local name = string.match(fields[at], "^checkpoint:(.*)")
+    if name then found[#found + 1], found[#found + 2] = name, fields[at + 1] end
+  end
+  return { "ok", found }
+end
+
 -- When the item expires, if it does.
 function reads.expiry(target)
   local id = layout.ttl and items.resolve(layout, target)
   return { "ok", id and redis.call("ZSCORE", keys.expires(), keys.member(id)) or false }
 end
 
--- The item's id, the entries of its history from `first` on (counted from the end, if below 0), and where to go on
--- from if that would be more than a reply of moderate size.
-function reads.history(target, first)
+-- The item's id, some entries of its history, and the cursor for the rest (see lib/history.lua). `from` is such a
+-- cursor or a position, which counts from the end if it is below 0. The id is nil if the item is gone, or the entries
+-- that the cursor points to.
+function reads.history(target, from, pages)
   local id = items.resolve(layout, target)
   if not id or redis.call("EXISTS", keys.item(id)) == 0 then return { "ok", false, {}, false } end
-  first = tonumber(first) < 0 and math.max(0, redis.call("LLEN", keys.history(id)) + first) or first
-  return { "ok", id, history(id, first) }
+  if (tonumber(from) or 0) < 0 then from = math.max(0, redis.call("LLEN", keys.history(id)) + from) end
+  local entries, cursor = history(id, from, pages)
+  if not entries then return { "ok", false, {}, false } end
+  return { "ok", id, entries, cursor }
 end
 
 -- At least the `limit` commonest tokens of an index, with their counts. Nil for the unique field, past `most`, or

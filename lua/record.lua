@@ -1,7 +1,8 @@
 -- The small writes, none of which touches an item.
 --
 -- ARGV   "stats" and JSON { gets: [[id, count, time]], fields: [[name, count]], finds: [[terms, count, time, size]] };
---        or "forget" and the names of sets of statistics; or "unlock".
+--        or "forget" and the names of sets of statistics; or "unlock";
+--        or "uncheckpoint", a checkpoint's name, and the serial number that it must not have passed.
 -- Reply  "ok", or a refusal.
 local keys = require("keys")
 local lease = require("lease")
@@ -16,6 +17,13 @@ if ARGV[1] == "unlock" then
 end
 if ARGV[1] == "forget" then
   for at = 2, #ARGV do redis.call("UNLINK", keys.stats(ARGV[at])) end
+  return { "ok" }
+end
+
+if ARGV[1] == "uncheckpoint" then
+  local name = "checkpoint:" .. ARGV[2]
+  local serial = string.match(redis.call("HGET", keys.meta, name) or "", "%d+")
+  if serial and tonumber(serial) <= tonumber(ARGV[3]) then redis.call("HDEL", keys.meta, name) end
   return { "ok" }
 end
 

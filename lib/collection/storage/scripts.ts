@@ -13,6 +13,8 @@ interface Traits {
   changes?: "once" | "repeatably";
   /** Whether it needs `SCAN`. */
   scans?: boolean;
+  /** Whether it is background work, which fails at once where another write would wait for the server. */
+  readonly optional?: boolean;
 }
 
 export interface OwnScript<Result> extends Script, Traits {
@@ -121,7 +123,11 @@ export const SCRIPTS = {
   add: script("add", { changes: "once" }, written),
   update: script("update", { changes: "once" }, written),
   delete: script("delete", { changes: "once" }, written),
-  expire: script("expire", { changes: "repeatably" }, ([, more]: ["ok", number]) => ({ more: more === 1 })),
+  expire: script(
+    "expire",
+    { changes: "repeatably", optional: true },
+    ([, more]: ["ok", number]) => ({ more: more === 1 }),
+  ),
 
   get: script("get", {}, only<string>),
   find: script(
@@ -183,12 +189,13 @@ export const SCRIPTS = {
   history: script(
     "inspect",
     { verb: "history" },
-    ([, id, entries, next]: ["ok", string | null, string[], number | null]) => (
+    ([, id, entries, next]: ["ok", string | null, string[], string | null]) => (
       { id, entries, next }
     ),
   ),
   expiry: script("inspect", { verb: "expiry" }, only<string | null>),
   checkpoint: script("inspect", { verb: "checkpoint" }, only<string | null>),
+  checkpoints: script("inspect", { verb: "checkpoints" }, ([, flat]: ["ok", string[]]) => pairs(flat)),
   top: script("inspect", { verb: "top" }, ([, flat]: ["ok", string[] | null]) => flat && counted(["tally", ...flat])),
   stats: script("inspect", { verb: "stats" }, ([, ...sets]: ["ok", ...string[][]]) => sets.map(pairs)),
   locked: script("inspect", { verb: "locked" }, ([, locked]: ["ok", number]) => locked === 1),
@@ -197,8 +204,9 @@ export const SCRIPTS = {
   )),
   rights: script("rights", {}, only<string[]>),
 
-  record: script("record", { verb: "stats", changes: "once" }, nothing),
+  record: script("record", { verb: "stats", changes: "once", optional: true }, nothing),
   forget: script("record", { verb: "forget", changes: "once" }, nothing),
+  removeCheckpoint: script("record", { verb: "uncheckpoint", changes: "repeatably" }, nothing),
   unlock: script("record", { verb: "unlock", changes: "once" }, nothing),
 
   define: script("define", { changes: "repeatably" }, nothing),
@@ -214,16 +222,18 @@ export const SCRIPTS = {
 
   backup: script("backup", {}, ([, tried, json]: ["ok", number, string]) => ({
     tried,
-    items: (JSON.parse(json) as [string, string, string | false, string[], string[] | false, number | false][]).map((
-      [id, changed, inserted, parts, entries, historyLength],
-    ) => ({
-      id: +id,
-      changed: +changed,
-      inserted: +(inserted || changed),
-      parts,
-      entries: entries || [],
-      historyLength,
-    })),
+    items: (JSON.parse(json) as [string, string, string | false, string[], string[] | false, number | false, string?][])
+      .map((
+        [id, changed, inserted, parts, entries, historyLength, historyCursor],
+      ) => ({
+        id: +id,
+        changed: +changed,
+        inserted: +(inserted || changed),
+        parts,
+        entries: entries || [],
+        historyLength,
+        historyCursor,
+      })),
   })),
   restoreStatus: script(
     "restore",

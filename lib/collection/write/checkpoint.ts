@@ -11,11 +11,31 @@ export interface Checkpoint {
   text: string;
 }
 
+function decodeCheckpoint(stored: string): Checkpoint {
+  return { serial: parseInt(stored), text: stored.slice(stored.indexOf(" ") + 1) };
+}
+
 /** The furthest checkpoint of this name, on whichever shard. */
 export async function readCheckpoint(handle: Handle, name: string): Promise<Checkpoint | undefined> {
   const stored = await handle.each((shard) => handle.call(shard, SCRIPTS.checkpoint, [name]));
-  return stored.flatMap((text) => text ? [{ serial: parseInt(text), text: text.slice(text.indexOf(" ") + 1) }] : [])
-    .sort((a, b) => b.serial - a.serial)[0];
+  return stored.flatMap((text) => text ? [decodeCheckpoint(text)] : []).sort((a, b) => b.serial - a.serial)[0];
+}
+
+/** The furthest checkpoint of every name. */
+export async function listCheckpoints(handle: Handle): Promise<Map<string, Checkpoint>> {
+  const furthest = new Map<string, Checkpoint>();
+  for (const stored of await handle.each((shard) => handle.call(shard, SCRIPTS.checkpoints))) {
+    for (const [name, text] of stored ?? []) {
+      const checkpoint = decodeCheckpoint(text);
+      if (checkpoint.serial > (furthest.get(name)?.serial ?? -1)) furthest.set(name, checkpoint);
+    }
+  }
+  return furthest;
+}
+
+/** Removes a checkpoint from every shard on which it has not gone past `serial`. */
+export async function removeCheckpoint(handle: Handle, name: string, serial: number): Promise<void> {
+  await handle.each((shard) => handle.call(shard, SCRIPTS.removeCheckpoint, [name, String(serial)]));
 }
 
 /**
