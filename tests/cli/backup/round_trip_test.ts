@@ -169,3 +169,22 @@ for (const shards of [undefined, 3]) {
     assert.deepEqual(untouched(all), untouched(await items.find("", { limit: null, tsFmt: "%s %f" }) as never));
   });
 }
+
+rhTest("a restore gives no id again that any shard has given", async ({ connection, rh }) => {
+  // Each shard in turn has given the highest id, to an item that is deleted before the backup.
+  for (const shard of [0, 1, 2]) {
+    const items = new Collection("a", `item${shard}`, { uniqueField: "key", shards: 3, connection });
+    const ids = await items.addMany(Array.from({ length: 12 }, (_, key) => ({ key })));
+    const key = ids.findIndex((id) => (Number(id.split(":")[2]) - 1) % 3 === shard);
+    let last;
+    for (let i = 0; i < 20; i++) {
+      await items.delete(key);
+      last = Number((await items.add({ key })).split(":")[2]);
+    }
+    await items.delete(key);
+    await rh(`restore - --as b:item${shard}`, { stdin: await rh(`backup a:item${shard}`) });
+    const copy = await Collection.getModel(`b:item${shard}`, { connection });
+    const added = await copy.addMany(Array.from({ length: 12 }, (_, i) => ({ key: 100 + i })));
+    assert.deepEqual(added.filter((id) => Number(id.split(":")[2]) <= last), []);
+  }
+});

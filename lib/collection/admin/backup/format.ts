@@ -22,7 +22,7 @@ export interface SavedItem {
   history: HistoryEntry[];
 }
 
-/** The next entries, at most 2,000, of a history that is too long to come with its item. It follows that item. */
+/** The next entries of a history that is too long to come with its item. It follows that item. */
 export interface MoreHistory extends Pick<SavedItem, "id" | "history"> {
   parts?: undefined;
 }

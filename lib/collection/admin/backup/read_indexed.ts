@@ -1,4 +1,5 @@
 /** Reads the items of an ordinary collection, in which each item is a hash, for a backup. */
+import { ConflictError } from "../../../errors.ts";
 import { type Layout, uniqueFieldOf } from "../../definition/layout.ts";
 import { type Row, storedExpiry } from "../../item/item.ts";
 import { uniqueTarget } from "../../item/targets.ts";
@@ -7,11 +8,16 @@ import { scanRows } from "../../query/run/in_time.ts";
 import type { Handle } from "../../storage/handle.ts";
 import { SCRIPTS } from "../../storage/scripts.ts";
 import type { Shard } from "../../storage/shard.ts";
-import type { HistoryEntry, Piece } from "./format.ts";
+import type { HistoryEntry, Piece, SavedItem } from "./format.ts";
 import { readAhead } from "./read_ahead.ts";
 
 /** How many ids are gathered for a shard before its items are read. */
 const IDS_PER_CALL = BATCH / 2;
+/** How many characters of one item's history are held in memory. A longer history is passed on as it is read. */
+const MOST_HELD_LENGTH = 32 * 1024 * 1024;
+
+/** An item as `lua/backup.lua` gives it. */
+type ReadItem = ReturnType<typeof SCRIPTS.backup.decode>["items"][number];
 
 function toHistory(entries: readonly string[]): HistoryEntry[] {
   return entries.map((entry) => {
@@ -37,37 +43,62 @@ async function* listIds(handle: Handle, layout: Layout): AsyncGenerator<[Shard, 
   yield* gathered;
 }
 
-async function* moreHistory(
-  handle: Handle,
-  shard: Shard,
-  id: number,
-  first: number,
-  length: number,
-): AsyncGenerator<Piece[]> {
-  for (let at = first; at < length;) {
-    const entries = (await handle.call(shard, SCRIPTS.history, [`#${id}`, String(at)]))?.entries;
-    if (!entries?.length) return;
-    yield [{ id, history: toHistory(entries.slice(0, length - at)) }];
-    at += entries.length;
-  }
+function toPiece({ id, changed, inserted, parts, entries }: ReadItem): SavedItem {
+  const expires = storedExpiry(parts);
+  const reserved = parts.findIndex((part, at) => part === "_id" && at % 2 === 0);
+  if (reserved >= 0) parts.splice(reserved, 2);
+  return { id, changed, inserted, expires, parts, history: toHistory(entries) };
 }
 
-/** Reads those of the items that still exist. */
-async function* readItems(handle: Handle, shard: Shard, ids: number[]): AsyncGenerator<Piece[]> {
+/**
+ * Gives an item whose history is too long for one script, followed by the history that it had when it was read.
+ *
+ * A writer may delete the item, or push entries that we have yet to read past the `historyLimit`. So the pieces are
+ * held back until the history is whole, and if it cannot be completed the item is read anew. Each attempt takes twice
+ * as many `pages` in a script as the last, so that in the end it outruns any writer.
+ */
+async function* readLongItem(handle: Handle, shard: Shard, item: ReadItem, pages: number): AsyncGenerator<Piece[]> {
+  const { id } = item;
+  let held: Piece[] = [toPiece(item)];
+  let length = 0;
+  let cursor = item.historyCursor;
+  for (let left = Number(item.historyLength) - item.entries.length; left > 0;) {
+    const page = cursor ? await handle.call(shard, SCRIPTS.history, [`#${id}`, cursor, String(pages)]) : undefined;
+    if (!page?.id) {
+      if (length <= MOST_HELD_LENGTH) return yield* readItems(handle, shard, [id], 2 * pages);
+      throw new ConflictError(
+        `${handle.baseKey}:${id} lost part of its very long history while that was being read. Take the backup again`,
+      );
+    }
+    // Entries beyond `left` are newer than the item as we read it.
+    const entries = page.entries.slice(0, left);
+    held.push({ id, history: toHistory(entries) });
+    for (const entry of entries) length += entry.length;
+    left -= entries.length;
+    cursor = page.next ?? undefined;
+    if (length > MOST_HELD_LENGTH) {
+      for (const piece of held) yield [piece];
+      held = [];
+    }
+  }
+  for (const piece of held) yield [piece];
+}
+
+/** Reads those of the items that still exist. One script reads up to `pages` pages of each history. */
+async function* readItems(handle: Handle, shard: Shard, ids: number[], pages = 1): AsyncGenerator<Piece[]> {
   while (ids.length > 0) {
-    const reply = await handle.call(shard, SCRIPTS.backup, [ids.join(" ")]);
+    const reply = await handle.call(shard, SCRIPTS.backup, [ids.join(" "), String(pages)]);
     if (!reply) return;
     ids.splice(0, reply.tried);
     let pieces: Piece[] = [];
-    for (const { id, changed, inserted, parts, entries, historyLength } of reply.items) {
-      const expires = storedExpiry(parts);
-      const reserved = parts.findIndex((part, at) => part === "_id" && at % 2 === 0);
-      if (reserved >= 0) parts.splice(reserved, 2);
-      pieces.push({ id, changed, inserted, expires, parts, history: toHistory(entries) });
-      if (!historyLength) continue;
+    for (const item of reply.items) {
+      if (!item.historyLength) {
+        pieces.push(toPiece(item));
+        continue;
+      }
       yield pieces;
       pieces = [];
-      yield* moreHistory(handle, shard, id, entries.length, historyLength);
+      yield* readLongItem(handle, shard, item, pages);
     }
     yield pieces;
   }
