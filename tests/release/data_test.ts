@@ -1,10 +1,8 @@
-/** The second promise: what the release stored opens whole, and both versions can share a database. */
+/** The second promise: what a release stored opens whole, and both versions can share a database. */
 import * as today from "../../mod.ts";
 import { assert } from "../support/assert.ts";
 import { redisTest } from "../support/redis.ts";
-import { importRelease } from "../support/release.ts";
-
-const release = await importRelease();
+import { FIRST, importRelease, RELEASES } from "../support/release.ts";
 
 const DEFINITION = {
   uniqueField: "name",
@@ -23,15 +21,22 @@ const thing = (n) => ({
   ...{ json: { list: [n, null] }, any: new Map([[n, new Set(["é"])]]), when: new Date(n), big: 2n ** 70n },
 });
 
-/** A test that is given a function for each version, which opens a collection with it. */
-function bothTest(name, body) {
-  redisTest(name, async ({ url, connection }) => {
-    await using oldConnection = await release.connect(url);
-    await body({
-      release: (name, options) => new release.Collection("app", name, { ...options, connection: oldConnection }),
-      today: (name, options) => new today.Collection("app", name, { ...options, connection }),
-    });
-  });
+/**
+ * A test for each release, which is given a function for each version that opens a collection with it. With `format2`,
+ * it runs once more on the releases that have that format, with `ttl` and `shards` in every definition.
+ */
+function bothTest(name, body, { format2 = false } = {}) {
+  for (const commit of RELEASES) {
+    for (const more of format2 && commit !== FIRST ? [{}, { ttl: "1:week", shards: 3 }] : [{}]) {
+      redisTest(`${name} (${[commit.slice(0, 7), ...Object.keys(more)].join(", ")})`, async ({ url, connection }) => {
+        const release = await importRelease(commit);
+        await using oldConnection = await release.connect(url);
+        const opener = ({ Collection }, connection) => (name, options) =>
+          new Collection("app", name, { ...options && { ...options, ...more }, connection });
+        await body({ release: opener(release, oldConnection), today: opener(today, connection) });
+      });
+    }
+  }
 }
 
 /** Makes every kind of write, to items of its own from `from` on and to those before, and does the same to `model`. */
@@ -119,7 +124,7 @@ for (const [first, second] of [["release", "today"], ["today", "release"]]) {
     await check(open, model);
     await open[second]("thing").reindex();
     await check(open, model);
-  });
+  }, { format2: true });
 
   bothTest(`${second} keeps the retention and the statistics of ${first}, and clears its keys`, async (open) => {
     const creator = open[first]("recent", { indexFields: "n", retention: { maxItems: 3 } });
@@ -171,4 +176,4 @@ bothTest("both write at once, while an index is built", async (open) => {
     );
   }
   assert.deepEqual(await answers(writers[1]), await answers(writers[0]));
-});
+}, { format2: true });

@@ -1,10 +1,10 @@
-/** What the release makes of collections that use newer options. */
+/** What the first release makes of collections that use newer options. */
 import { Collection } from "../../mod.ts";
 import { assert } from "../support/assert.ts";
 import { redisTest } from "../support/redis.ts";
-import { importRelease } from "../support/release.ts";
+import { FIRST, importRelease } from "../support/release.ts";
 
-const release = await importRelease();
+const release = await importRelease(FIRST);
 
 for (const options of [{ ttl: true }, { shards: 3 }]) {
   redisTest(

@@ -1,10 +1,11 @@
-import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { runModel } from "../collection/model/run.ts";
 import { redisTest } from "../support/redis.ts";
-import { importRelease, releaseFolder } from "../support/release.ts";
+import { importRelease, releaseFile, RELEASES } from "../support/release.ts";
 
-redisTest("answers agree with a plain model while the released code writes and clears", async ({ url, call }) => {
-  const { linkOf } = await import(pathToFileURL(join(releaseFolder(), "lib", "redis", "connection.ts")).href);
-  await runModel({ url, call, shards: 1, release: { ...await importRelease(), databaseOf: linkOf } }, 6000);
-});
+for (const commit of RELEASES) {
+  redisTest(`answers agree with a plain model while ${commit.slice(0, 7)} writes and clears`, async ({ url, call }) => {
+    // The first release calls this function `linkOf`.
+    const { linkOf, databaseOf = linkOf } = await import(releaseFile(commit, "lib/redis/connection.ts"));
+    await runModel({ url, call, shards: 1, release: { ...await importRelease(commit), databaseOf } }, 6000);
+  });
+}

@@ -36,12 +36,12 @@ async function run(command, args, { cwd, env = {}, stdin = "" }) {
   assert.equal(code, 0, new TextDecoder().decode(stderr));
 }
 
-function testPage({ name, text }) {
+function testPage({ name, text }, suffix) {
   const code = program(text);
   const lines = blocks(text, "console").flatMap((block) => block.match(/(?<=^\$ ).*/gm) ?? []);
   if (!code && lines.length === 0) return;
 
-  Deno.test(`the examples of ${name} run`, async () => {
+  Deno.test(`the examples of ${name} run${suffix}`, async () => {
     await using server = await startRedis();
     const [cwd, bin] = ["work", "bin"].map((folder) => join(server.dir, folder));
     for (const folder of [cwd, bin]) await Deno.mkdir(folder);
@@ -78,9 +78,9 @@ export async function typeCheck(programs) {
   }
 }
 
-/** Declares the tests that the examples of `pages` compile and run against today's code. */
-export function testExamples(pages) {
-  pages.forEach(testPage);
-  Deno.test("the examples compile as they are written", () =>
+/** Declares the tests that the examples of `pages` compile and run against today's code. `suffix` ends their names. */
+export function testExamples(pages, suffix = "") {
+  for (const page of pages) testPage(page, suffix);
+  Deno.test(`the examples compile as they are written${suffix}`, () =>
     typeCheck(pages.map(({ name, text }) => [name, program(text)])));
 }
