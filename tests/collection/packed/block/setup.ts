@@ -1,8 +1,9 @@
 import { Vocabulary } from "../../../../lib/collection/columns/dictionary.ts";
 import { encodeItem } from "../../../../lib/collection/item/item.ts";
 import { BlockReader, HEAD } from "../../../../lib/collection/source/packed/block/mod.ts";
+import { assert, range } from "../../setup.ts";
 
-export { assert, range } from "../../setup.ts";
+export { assert, range };
 
 export const NAME = "AbCdEfGh1234";
 
@@ -44,4 +45,19 @@ export function logLine(random, at) {
     ratio: random(1e6) / 7,
     ...random(5) ? {} : { error: random(2) ? "late" : { code: random(1000) } },
   };
+}
+
+/** The rows of `block-1.json`. */
+export function pinnedRows() {
+  const random = seeded(7);
+  const rows = rowsOf(
+    range(300).map((at) => ({
+      ...logLine(random, at),
+      n: `n${at}`,
+      [`rare${at}`]: -at,
+      recent: `r${at - random(3)}`,
+      upper: hex(random, 4).toUpperCase(),
+    })),
+  );
+  return rows.map((row, at) => ({ ...row, id: 3 * at + random(3), time: at % 50 ? row.time : NaN }));
 }

@@ -1,6 +1,7 @@
 /** One column of a block: a list of values, and for each row the code of its value. */
 import { codesUpTo, type Column, type Extent, numberColumn } from "../../../columns/column.ts";
 import type { Vocabulary } from "../../../columns/dictionary.ts";
+import { TextTable } from "../../../columns/text_table.ts";
 import { ByteReader, ByteWriter, expect } from "./bytes.ts";
 import { estimateBits, readIntegers, writeIntegers } from "./integers.ts";
 import { numbersOf, Values, writeValues } from "./values.ts";
@@ -24,23 +25,12 @@ export function textAt({ codes, values }: Cells, row: number): string {
   return codes[row] === 0 ? "" : values.text(codes[row] - 1);
 }
 
-/** A list that holds each text once, and grows as it is asked for codes. */
+/** A list that holds each text once. */
 export class DistinctTexts implements TextList {
-  readonly texts: string[] = [];
-  readonly #codes = new Map<string, number>([["", 0]]);
-  #lastText = "";
-  #lastCode = 0;
+  constructor(readonly texts: readonly string[]) {}
 
   get count(): number {
     return this.texts.length;
-  }
-
-  codeOf(text: string): number {
-    if (text === this.#lastText) return this.#lastCode;
-    let code = this.#codes.get(text);
-    if (code === undefined) this.#codes.set(text, code = this.texts.push(text));
-    this.#lastText = text;
-    return this.#lastCode = code;
   }
 
   text(at: number): string {
@@ -52,20 +42,35 @@ export class DistinctTexts implements TextList {
   }
 }
 
+/** The column that has these stored texts in its rows. An empty text stands for no value. */
 export function cellsOfTexts(texts: readonly string[]): Cells<DistinctTexts> {
-  const values = new DistinctTexts(), codes = new Uint32Array(texts.length);
-  for (let row = 0; row < codes.length; row++) codes[row] = values.codeOf(texts[row]);
-  return { codes, values };
+  const [first = ""] = texts;
+  if (texts.every((text) => text === first)) {
+    return {
+      codes: new Uint32Array(texts.length).fill(first ? 1 : 0),
+      values: new DistinctTexts(first ? [first] : []),
+    };
+  }
+  const codes = new TextTable().number(texts.join("\0"), texts.length);
+  const distinct: string[] = [];
+  for (let row = 0; row < codes.length; row++) if (codes[row] > distinct.length) distinct.push(texts[row]);
+  return { codes, values: new DistinctTexts(distinct) };
 }
 
 /** Fills `target` with what `table` has for each code. */
-export function translate<Target extends Uint8Array | Uint16Array | Uint32Array | Float64Array>(
+function translate<Target extends Uint8Array | Uint16Array | Uint32Array | Float64Array>(
   codes: Uint32Array,
   table: Uint32Array | Float64Array,
   target: Target,
 ): Target {
   for (let row = 0; row < codes.length; row++) target[row] = table[codes[row]];
   return target;
+}
+
+/** The column in which each value is replaced by the text that `byCode` has for its code. */
+export function mapCells({ codes }: Cells, byCode: readonly string[]): Cells<DistinctTexts> {
+  const mapped = cellsOfTexts(byCode);
+  return { codes: translate(codes, mapped.codes, new Uint32Array(codes.length)), values: mapped.values };
 }
 
 /**

@@ -4,7 +4,7 @@ import { Vocabulary } from "../../../columns/dictionary.ts";
 import { exactly, sourcesOf, textsAtPath } from "../../../columns/paths.ts";
 import { nameFault } from "../../../item/item.ts";
 import { decodeValue, encodeValue } from "../../../item/values.ts";
-import { type Cells, cellsOfTexts, textAt, translate } from "./cells.ts";
+import { type Cells, cellsOfTexts, mapCells, textAt } from "./cells.ts";
 import { ANYTHING, type CellsOf, membersAt, type Node, nodesUnder, ONLY_KEYS, type Tree, wholeTextAt } from "./tree.ts";
 
 export type Route =
@@ -66,10 +66,10 @@ function textsOfField({ root, rareFields }: Tree, field: string, rows: number, c
 }
 
 /** Follows the path into each distinct value once. */
-function cellsInside({ codes, values }: Cells, path: string): Cells {
+function cellsInside(cells: Cells, path: string): Cells {
+  const { values } = cells;
   const inside = (at: number): string => encodeValue(valueAtPath(decodeValue(values.text(at)), path) ?? null);
-  const byCode = cellsOfTexts(["", ...Array.from({ length: values.count }, (_, at) => inside(at))]);
-  return { codes: translate(codes, byCode.codes, new Uint32Array(codes.length)), values: byCode.values };
+  return mapCells(cells, ["", ...Array.from({ length: values.count }, (_, at) => inside(at))]);
 }
 
 /** The values at a path in each row. Where a path leads to nothing, a row has either no value or `null`. */

@@ -1,5 +1,5 @@
 /** Splits rows into the tree of columns that `tree.ts` describes. */
-import { type Cells, DistinctTexts, translate } from "./cells.ts";
+import { type Cells, cellsOfTexts, type DistinctTexts, mapCells } from "./cells.ts";
 import { membersOf } from "./members.ts";
 import { ANYTHING, DEEPEST, type Node, ONLY_KEYS, SCALARS, SEPARATOR, type Tree } from "./tree.ts";
 
@@ -49,14 +49,14 @@ function countKeys(lists: Iterable<KeyList>): Map<string, number> {
   return counts;
 }
 
-function emptyCells(length: number): Cells<DistinctTexts> {
-  return { codes: new Uint32Array(length), values: new DistinctTexts() };
+function emptyTexts(length: number): string[] {
+  return new Array<string>(length).fill("");
 }
 
-/** One level of some entries, with a row for each entry. */
+/** One level of some entries. Each list has a text for each entry. */
 interface Level {
-  own: Cells<DistinctTexts>;
-  children: Map<string, Cells<DistinctTexts>>;
+  own: string[];
+  children: Map<string, string[]>;
   holds: number;
   keysLeft: string[];
 }
@@ -66,29 +66,28 @@ function splitLevel(entries: readonly Entry[], choose: (counts: Map<string, numb
   const lists = keyListsOf(entries);
   const distinct = [...new Set(lists)].filter((list) => list !== undefined);
   const counts = countKeys(distinct);
-  const children = new Map(choose(counts).map((key) => [key, emptyCells(entries.length)]));
+  const children = new Map(choose(counts).map((key) => [key, emptyTexts(entries.length)]));
   const plans = new Map(distinct.map((list) => {
     const targets = list.keys.map((key) => children.get(key));
     const shape = list.keys.map((key) => SEPARATOR + key + SEPARATOR).join("");
     return [list, { targets, shape: targets.includes(undefined) ? undefined : shape }];
   }));
   const keysLeft = [...counts.keys()].filter((key) => !children.has(key));
-  const own = emptyCells(entries.length);
+  const own = emptyTexts(entries.length);
   let holds = keysLeft.length > 0 ? ANYTHING : ONLY_KEYS;
   entries.forEach((entry, row) => {
     if (typeof entry === "string") {
       if (entry !== "") holds = Math.max(holds, /^[[{~]/.test(entry) && entry !== "{}" ? ANYTHING : SCALARS);
-      own.codes[row] = own.values.codeOf(entry);
+      own[row] = entry;
       return;
     }
     const { targets, shape } = plans.get(lists[row]!)!;
     for (let at = 0; at < targets.length; at++) {
       const target = targets[at];
-      if (target) target.codes[row] = target.values.codeOf(entry[2 * at + 1]);
+      if (target) target[row] = entry[2 * at + 1];
     }
-    own.codes[row] = own.values.codeOf(
-      shape ?? entry.map((piece, at) => at % 2 === 1 && targets[at >> 1] ? SEPARATOR : SEPARATOR + piece).join(""),
-    );
+    own[row] = shape ??
+      entry.map((piece, at) => at % 2 === 1 && targets[at >> 1] ? SEPARATOR : SEPARATOR + piece).join("");
   });
   return { own, children, holds, keysLeft };
 }
@@ -103,7 +102,7 @@ export class SplitRows implements Tree {
   /** Each row is its names and stored texts in turn. */
   constructor(rows: readonly (readonly string[])[]) {
     const level = splitLevel(rows, (counts) => this.#choose([...counts], rows.length));
-    this.root = this.#addLevel(level, 0, (cells) => cells);
+    this.root = this.#addLevel(level, 0, cellsOfTexts);
     this.rareFields = new Set(level.keysLeft);
   }
 
@@ -118,10 +117,10 @@ export class SplitRows implements Tree {
     return counts.map(([key]) => key);
   }
 
-  #addLevel(level: Level, depth: number, byRow: (cells: Cells<DistinctTexts>) => Cells<DistinctTexts>): Node {
+  #addLevel(level: Level, depth: number, byRow: (texts: string[]) => Cells<DistinctTexts>): Node {
     const column = this.columns.push(byRow(level.own)) - 1;
     const children = new Map<string, Node>();
-    for (const [key, cells] of level.children) children.set(key, this.#add(byRow(cells), depth + 1));
+    for (const [key, texts] of level.children) children.set(key, this.#add(byRow(texts), depth + 1));
     return { column, children, holds: level.holds };
   }
 
@@ -137,10 +136,7 @@ export class SplitRows implements Tree {
         (counts) => this.#choose([...counts].filter(([key]) => !key.includes("\\")), objects),
       );
       if (level.children.size > 0) {
-        return this.#addLevel(level, depth, ({ codes: byEntry, values }) => ({
-          codes: translate(codes, byEntry, new Uint32Array(codes.length)),
-          values,
-        }));
+        return this.#addLevel(level, depth, (byEntry) => mapCells(cells, byEntry));
       }
     }
     return { column: this.columns.push(cells) - 1, children: new Map(), holds: ANYTHING };

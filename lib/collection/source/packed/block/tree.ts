@@ -38,6 +38,15 @@ export function nodesUnder(node: Node): Node[] {
   return [node, ...[...node.children.values()].flatMap(nodesUnder)];
 }
 
+/** The shape that each node last had, in pieces. Most rows have the same shape as the row before. */
+const lastShapes = new WeakMap<Node, { shape: string; pieces: string[] }>();
+
+function piecesOf(node: Node, shape: string): string[] {
+  let last = lastShapes.get(node);
+  if (last?.shape !== shape) lastShapes.set(node, last = { shape, pieces: shape.split(SEPARATOR) });
+  return last.pieces;
+}
+
 /** The keys and values of the object that has this shape in this row, or only those that are `wanted`. */
 export function membersAt(
   node: Node,
@@ -46,7 +55,7 @@ export function membersAt(
   cellsOf: CellsOf,
   wanted?: ReadonlySet<string>,
 ): string[] {
-  const pieces = shape.split(SEPARATOR);
+  const pieces = piecesOf(node, shape);
   const members: string[] = [];
   for (let at = 1; at + 1 < pieces.length; at += 2) {
     const key = pieces[at];

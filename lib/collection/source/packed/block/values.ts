@@ -19,6 +19,8 @@ const FEWEST_PATTERNED = 64;
 const LONGEST_DECIMAL = 12;
 /** No finite number has a longer stored text. */
 const LONGEST_NUMBER = 25;
+/** The strings of a list are kept once they are made, unless it is longer than this. */
+const MOST_KEPT = 1024;
 
 const MINUS = 45, NINE = 57;
 
@@ -151,6 +153,8 @@ export class Values {
   readonly #groupOf: Uint32Array;
   /** Where each value is in its group. */
   readonly #indexOf: Uint32Array;
+  /** The texts that have been asked for, if the list is so short that many rows share each. */
+  readonly #known?: (string | undefined)[];
 
   constructor(reader: ByteReader, readonly count: number) {
     const sizes = new Uint32Array(reader.varint(count));
@@ -159,14 +163,18 @@ export class Values {
     for (let at = 0; at < count; at++) indexOf[at] = sizes[groupOf[at]]++;
     expect(sizes.reduce((sum, size) => sum + size, 0) === count, "a value is in no group");
     this.#groups = Array.from(sizes, (size) => readGroup(reader, size));
+    if (count <= MOST_KEPT) this.#known = new Array(count);
   }
 
   get bytes(): number {
-    return this.#groups.reduce((sum, group) => sum + group.bytes, 8 * this.count);
+    const copies = this.#known ? 2 : 1;
+    return this.#groups.reduce((sum, group) => sum + copies * group.bytes, 8 * this.count);
   }
 
   text(at: number): string {
-    return this.#groups[this.#groupOf[at]].text(this.#indexOf[at]);
+    const text = this.#known?.[at] ?? this.#groups[this.#groupOf[at]].text(this.#indexOf[at]);
+    if (this.#known) this.#known[at] = text;
+    return text;
   }
 
   /** All the texts, joined by NUL. */
