@@ -74,6 +74,30 @@ function steps.items()
   return { "ok", {} }
 end
 
+local function store_items()
+  local collection, duplicates, list, histories = state.open(planned, keys, last_id), {}, read_items()
+  local wrong = indexes.check_shared(collection)
+  if wrong then return wrong end
+  -- The items are checked in a draft first, so that either all of them are stored or none is.
+  change.start_draft(collection)
+  collection.historyLimit = nil
+  for _, item in ipairs(list) do
+    wrong = change.apply(collection, item.id, nil, item)
+    if wrong and wrong[1] ~= "duplicate" then return wrong end
+    if wrong then duplicates[#duplicates + 1] = { item.id, wrong[4], wrong[2] } end
+    collection.id = math.max(collection.id, tonumber(item.id))
+  end
+  if duplicates[1] then return { "ok", duplicates } end
+
+  redis.call("HSET", keys.meta, "progress", ARGV[3], "id", state.digits(collection.id))
+  change.write_draft(collection)
+  places.flush(collection)
+  for _, more in ipairs(histories) do redis.call("RPUSH", keys.history(more.id), unpack(more.history)) end
+  return { "ok", {} }
+end
+
+if state.open then steps.items = store_items end
+
 steps["end"] = function()
   -- The clock never goes back, so a time from a machine whose date was wrong would misdate every later write.
   local clock = state.digits(math.min(tonumber(ARGV[3]), state.now()))
