@@ -21,6 +21,7 @@ export { checkName, encodeItem, type Item, META_FIELDS } from "./collection/item
 export { decodeValue, encodeValue } from "./collection/item/values.ts";
 export { parseMeasures } from "./collection/query/language/measures.ts";
 export { countBins } from "./collection/query/api/bins.ts";
+export { historyEntries, type HistoryEntry } from "./collection/query/api/history.ts";
 export { readTerms, type WrittenTerm } from "./collection/query/language/term_text.ts";
 export { PYTHON_REGISTRY } from "./collection/storage/registry.ts";
 export { Shard } from "./collection/storage/shard.ts";
@@ -29,6 +30,8 @@ export type { Database } from "./redis/database.ts";
 export { type ServerStatus, serverStatus, startServer, stopServer } from "./redis/local/server.ts";
 export { pairs } from "./redis/pairs.ts";
 export { parseUrl } from "./redis/url.ts";
+export { bucketStarts } from "./time/buckets.ts";
+export { timestampSpan } from "./time/timestamp.ts";
 export { parseDuration } from "./time/duration.ts";
 export { oneRange, resolveBound } from "./time/ranges.ts";
 export { dateToMicros, utcFloatToDate } from "./time/utc_float.ts";

@@ -1,11 +1,13 @@
 -- Counts matches in several time ranges, in all or for each value of a field. It writes nothing.
 --
--- ARGV   a query (see find.lua) with `ranges` for `pages`, and `by`: the field to tally. A caller that could
---        count by columns instead adds the cost above which it would like to, and as JSON whether it has some
---        `inMemory` and the `range` that spans all the ranges.
--- Reply  "ok", now, then for each range that there was time for: a count; or with `by`, "tally" and tokens with their
---        counts; or "split" and the two ranges to count instead of one that is too much for one script. In place of
---        all these, "dear" and the cost of the whole in entries.
+-- ARGV   a query (see find.lua) with `ranges` in place of `pages`, and perhaps:
+--          by      the field whose values are counted
+--          within  the most entries that the caller wants examined
+--          span    the range that holds all the ranges
+-- Reply  "ok", now, the collection's clock and last id, and then one of these:
+--        - if the count would exceed `within`: how many entries it would examine, and how many items lie in the span
+--        - or else false, and a result for each range that there was time for. A result is a count; or with `by`,
+--          "tally" and tokens with their counts; or "split" and two smaller ranges to count in place of this one.
 local expiry = require("expiry")
 local open_query = require("open_query")
 local plan = require("plan")
@@ -13,7 +15,7 @@ local tally = require("tally")
 local terms = require("terms")
 local window = require("window")
 
--- How many entries one script walks. A count within it is a snapshot.
+-- How many entries one script examines at most.
 local BUDGET = 60000
 
 local refusal, layout, query, groups = open_query(ARGV[1])
@@ -35,11 +37,14 @@ end
 local overdue = groups[1] and groups[#groups].overdue
 overdue = overdue and overdue <= 500 and table.remove(groups).overdue
 
-local reply, ranges = { "ok", false, nil, nil }, query.ranges
+local function too_costly(entries)
+  local items = window.everything(window.of(layout, query, query.span)).size
+  return { "ok", query.now or false, layout.clock, layout.id, { entries, items } }
+end
+
+local reply, ranges, within = { "ok", false, layout.clock, layout.id, false }, query.ranges, query.within or math.huge
 for i = 1, #ranges do
-  if i > 1 and tally.is_dear(query, tally.spent) then
-    return { "ok", query.now or false, { "dear", tally.spent * #ranges / (i - 1) } }
-  end
+  if i > 1 and tally.spent > within then return too_costly(tally.spent * #ranges / (i - 1)) end
   if tally.spent >= BUDGET then break end
   local win = window.of(layout, query, ranges[i])
   local totals = tally.from_sizes(win, groups, by)
@@ -48,12 +53,9 @@ for i = 1, #ranges do
     local source, rest, sign
     source, rest, totals, sign = tally.choose(win, groups, by)
     local cost = tally.cost(source, rest, by)
-    if tally.is_dear(query, tally.spent + cost) then
-      if ranges[2] then
-        source, rest = tally.choose(window.of(layout, query, query.columns.range), groups, by)
-        cost = tally.cost(source, rest, by)
-      end
-      return { "ok", query.now or false, { "dear", cost } }
+    if tally.spent + cost > within then
+      if ranges[2] then source, rest = tally.choose(window.of(layout, query, query.span), groups, by) end
+      return too_costly(tally.cost(source, rest, by))
     end
     if i > 1 and tally.spent + cost > BUDGET then break end
     for _, group in ipairs(groups) do
@@ -69,7 +71,7 @@ for i = 1, #ranges do
     tally.spent = tally.spent + 2 * tally.LOOKUP * overdue
     tally.add(win, (plan.choose(win, groups, expiry.members(overdue))), groups, by, totals, -1)
   end
-  reply[2 + i] = split or by and tally.spell(totals) or totals[""] or 0
+  reply[5 + i] = split or by and tally.as_reply(totals) or totals[""] or 0
 end
 reply[2] = query.now or false
 return reply

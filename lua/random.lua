@@ -1,7 +1,7 @@
 -- Draws one match, uniformly: it draws from the smallest group until the others accept an item.
 --
--- ARGV   a query (see find.lua) with one `range` for `pages`, then a seed.
--- Reply  "ok" and the packed row ("" if nothing matches, nil if matches are too rare to hit). Or a refusal.
+-- ARGV   a query (see find.lua) with one `range` in place of `pages`, and a `seed`.
+-- Reply  "ok", now, and the packed row, which is "" if no try hit a match. Or a refusal.
 local keys = require("keys")
 local open_query = require("open_query")
 local plan = require("plan")
@@ -13,7 +13,7 @@ if refusal then return refusal end
 
 local win = window.of(layout, query, query.range)
 local source, rest = plan.choose(win, groups)
-if source.size == 0 then return { "ok", "" } end
+if source.size == 0 then return { "ok", query.now or false, "" } end
 
 local function draw()
   local at = math.random(source.size)
@@ -27,12 +27,12 @@ local function draw()
   end
 end
 
-math.randomseed(tonumber(ARGV[2]))
+math.randomseed(query.seed)
 for _ = 1, 100 do
   local member, score = draw()
   local out = {}
   if plan.filter(win, rest, { member })[1] and rows.add(out, keys.id(member), score, query.fields) then
-    return { "ok", rows.pack(out) }
+    return { "ok", query.now or false, rows.pack(out) }
   end
 end
-return { "ok", false }
+return { "ok", query.now or false, "" }

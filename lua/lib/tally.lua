@@ -11,11 +11,12 @@ local window = require("window")
 local SHORT = 256
 local tally = {}
 
--- The script's work so far, in entries; and what reading an item's field, or finding a set's part of the range, costs.
+-- The script's work so far, counted in entries of a sorted set.
 tally.spent = 0
+-- How many entries are as much work as reading an item's field, or as finding a set's part of the range.
 tally.LOOKUP = 3
 
--- The counts from set sizes alone, where at most one of the groups narrows them. Else nil.
+-- The counts from the sizes of sets alone. That works for terms on at most one field, and otherwise this returns nil.
 function tally.from_sizes(win, groups, by)
   local group = groups[1]
   if group and group.overdue and not by and win.min == "-inf" and win.max == "+inf" then
@@ -47,15 +48,7 @@ function tally.cost(source, rest, by)
   return source.size * ((reads_items and tally.LOOKUP or 1) + (skips_expired and 2 * tally.LOOKUP or 0))
 end
 
-local function has_columns(query)
-  query.columns = query.columns or cjson.decode(ARGV[3])
-  return query.columns.inMemory or redis.call("EXISTS", keys.copies()) == 1
-end
-
--- Whether the caller of count.lua would rather count by columns than pay this.
-function tally.is_dear(query, cost) return ARGV[2] and cost > ARGV[2] + 0 and has_columns(query) end
-
-function tally.spell(totals)
+function tally.as_reply(totals)
   local flat = { "tally" }
   for token, total in pairs(totals) do flat[#flat + 1], flat[#flat + 2] = token, total end
   return flat

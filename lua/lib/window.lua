@@ -6,7 +6,9 @@ local window = {}
 local query_time
 
 -- A bound that arrives as a number is that many microseconds ago, by the clock that dates the items.
+-- The bound "now" is the present by that clock, and so differs from call to call.
 local function spell_bound(layout, query, value)
+  if value == "now" then return state.digits(math.max(state.now(), layout.clock)) end
   if type(value) == "string" then return value end
   if not query_time then
     query_time = tonumber(query.now) or math.max(state.now(), layout.clock)

@@ -2,13 +2,20 @@ import { type Column, extend, joinNumbers, pick, pickCells, type Runs, textsOf }
 import { readSteps, writeSteps } from "./copy_format.ts";
 import type { Vocabulary } from "./dictionary.ts";
 
-/** Some items in the timeline's order: their ids, and a column for some of their fields. */
+/** Some thousands of items: their ids, and a column for each of the fields that have been asked for. */
 export class Block {
+  /** After a request for `EVERY_FIELD`, the columns that answer it. */
+  leaves?: readonly string[];
+
   /** The ids stay packed, since few queries look at them. */
   constructor(readonly size: number, readonly packedIds: string, readonly columns = new Map<string, Column>()) {}
 
   static of(ids: Float64Array, columns?: Map<string, Column>): Block {
     return new Block(ids.length, writeSteps(ids), columns);
+  }
+
+  withLeaves(leaves: readonly string[]): Block {
+    return Object.assign(new Block(this.size, this.packedIds, this.columns), { leaves });
   }
 
   unpackIds(): Float64Array {
@@ -20,7 +27,7 @@ export class Block {
     return true;
   }
 
-  /** Gives nothing in place of contents without columns. */
+  /** The block without that column, or nothing if it had no other. */
   without(field: string): Block | undefined {
     const columns = new Map(this.columns);
     columns.delete(field);
@@ -43,7 +50,7 @@ export class Block {
     return isWhole ? this : Block.of(pickCells(this.unpackIds(), runs), this.#pick(runs));
   }
 
-  /** The columns for the items of `other`, unless it has one that these lack. */
+  /** These columns, cut down to the items of `other`. Gives nothing if `other` has an item that this block lacks. */
   columnsFor(other: Block): Map<string, Column> | undefined {
     if (other.size === this.size && other.packedIds === this.packedIds) return this.columns;
     const [own, wanted] = [this.unpackIds(), other.unpackIds()];

@@ -1,4 +1,4 @@
-/** The values of one field in one segment, packed for loops. */
+/** The values of one field in one block, packed for loops. */
 import { encodeValue } from "../item/values.ts";
 import type { Dictionary, Vocabulary } from "./dictionary.ts";
 
@@ -26,9 +26,17 @@ export interface CodeColumn {
 
 export type Column = NumberColumn | CodeColumn;
 
-/** The columns that are no field. No item can have their names. */
+/** The columns that are no field. No item can have their names. First, the times of the last change and of insertion. */
 export const CHANGED = "_ts";
 export const INSERTED = "\0in";
+/** The names of each item's fields, as an array. */
+export const FIELD_NAMES = "\0names";
+/** Asks for columns that between them hold every value of the items. The block's `leaves` then names them. */
+export const EVERY_FIELD = "\0all";
+
+export function isTime(column: string): boolean {
+  return column === CHANGED || column === INSERTED;
+}
 
 /** Numbers with no more values than this, such as statuses, are smaller and quicker as codes. */
 const FEW_NUMBERS = 255;
@@ -82,8 +90,9 @@ function coded(before: ArrayLike<number>, texts: readonly string[], dictionary: 
 /** The column of these stored texts. An empty text is a missing field. */
 export function pack(texts: readonly string[], vocabulary: Vocabulary): Column {
   const numbers = numbersIn(texts);
-  const isTime = vocabulary.field === CHANGED || vocabulary.field === INSERTED;
-  return numbers && (isTime || !repeatOften(numbers)) ? numberColumn(numbers) : coded([], texts, vocabulary.dictionary);
+  return numbers && (isTime(vocabulary.field) || !repeatOften(numbers))
+    ? numberColumn(numbers)
+    : coded([], texts, vocabulary.dictionary);
 }
 
 export function textsOf(column: Column): string[] {

@@ -1,4 +1,5 @@
 /** The columns that the process keeps, within one budget for all collections. */
+import { LimitError } from "../../errors.ts";
 import { cellsOf, type Column } from "./column.ts";
 import type { Dictionary } from "./dictionary.ts";
 import { TUNING } from "./tuning.ts";
@@ -64,8 +65,9 @@ function evict(column: Column, { owner, field }: Entry): void {
 }
 
 /**
- * Frees what has gone longest unused, but nothing of `query` or a later one. A query that is larger than the budget so
- * keeps its first segments and streams the rest, where it would otherwise push out each column just before its next use.
+ * Frees the columns that have gone longest unused, but none that `query` or a later one has used. So a query that is
+ * larger than the budget keeps its first blocks and streams the rest. Otherwise each run of it would push out every
+ * column just before the next run needs it.
  */
 function makeRoom(query: number): void {
   const older = [...entries].filter(([, entry]) => entry.query < query).sort(([, a], [, b]) => a.query - b.query);
@@ -85,8 +87,31 @@ export function keep(owner: Owner, field: string, column: Column, idBytes: numbe
   if (bytes > TUNING.budgetBytes && query > overflowing) makeRoom(query);
   if (bytes > TUNING.budgetBytes) evict(column, entry);
   // A dictionary grows even with the columns that are not kept.
-  for (const [other, entry] of entries) {
-    if (bytes <= TUNING.budgetBytes) break;
-    evict(other, entry);
+  shrinkTo(TUNING.budgetBytes);
+}
+
+function shrinkTo(most: number): void {
+  for (const [column, entry] of entries) {
+    if (bytes <= most) break;
+    evict(column, entry);
+  }
+}
+
+/** What one query holds beside columns, on all shards together: its groups, and the values of its percentiles. */
+export class QueryMemory {
+  #bytes = 0;
+
+  constructor(readonly collection: string) {}
+
+  /** Counts `more` bytes, and frees columns to make room for them. `what` names them for the error. */
+  reserve(more: number, what: string): void {
+    this.#bytes += more;
+    if (this.#bytes > TUNING.queryBytes) {
+      throw new LimitError(
+        `${this.collection}: ${what} would take more than the ${Math.round(TUNING.queryBytes / 2 ** 20)} MB that a ` +
+          "query may use. Narrow it by time or by a filter, or ask for less",
+      );
+    }
+    shrinkTo(TUNING.budgetBytes * (1 - this.#bytes / TUNING.queryBytes));
   }
 }

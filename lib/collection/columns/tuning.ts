@@ -4,14 +4,16 @@ export const TUNING = {
   segmentItems: 8192,
   /** How many bytes of columns the process keeps, for all collections together. */
   budgetBytes: 256 * 1024 * 1024,
+  /** How many bytes one query may hold for its groups and percentiles. Columns give way to them. */
+  queryBytes: 256 * 1024 * 1024,
   /** About how many bytes of values one script reads. */
   replyBytes: 4 * 1024 * 1024,
   /** How many backdated or expired items one script looks up. */
   lookups: 5000,
   /** How long a segment that keeps changing waits before its copy is stored again. */
   restoreAfterMs: 10_000,
-  /** Takes this way wherever a query has the choice, whatever it costs. */
-  prefer: undefined as "columns" | "walk" | undefined,
+  /** Makes the planner take this route wherever it has the choice. */
+  prefer: undefined as "blocks" | "index" | undefined,
 };
 
 /** A segment with fewer items than this joins a neighbour when it can. */

@@ -1,10 +1,10 @@
 /** Warns of an index that cannot see what its items hold: a nested value, or the elements of an array. */
 import { RedisHelperError } from "../../errors.ts";
 import { sourcesOf, valueIn } from "../columns/paths.ts";
-import { decodeItem, decodeRows, type EncodedItem, type Item } from "../item/item.ts";
+import { decodeItem, type EncodedItem, type Item } from "../item/item.ts";
 import type { Handle } from "../storage/handle.ts";
-import { SCRIPTS } from "../storage/scripts.ts";
-import { ALL_TIME, type Query } from "./query.ts";
+import { ALL_TIME } from "../source/range.ts";
+import type { Query } from "./query.ts";
 
 /** The indexes, each with its collection's name, that the process has warned of, and those that a query has looked into. */
 const warned = new Set<string>();
@@ -34,19 +34,21 @@ export function checkNested({ baseKey, layout }: Handle, { parts }: EncodedItem)
 }
 
 /** For a query that found nothing: looks once at the latest items that its indexes could not file. */
-export async function explainNothing({ handle, terms }: Query): Promise<void> {
+export async function explainNothing(query: Query): Promise<void> {
+  const { handle, terms } = query;
   const { baseKey } = handle;
   for (const { field } of terms.groups) {
     const isIndexed = handle.layout?.indexes.some((index) => index.field === field);
     if (!isIndexed || examined.has(`${baseKey} ${field}`)) continue;
     examined.add(`${baseKey} ${field}`);
     const any = field.includes(".") ? ["other", "null"] : ["other"];
-    const pages = [{ range: ALL_TIME, desc: true, want: 20, skip: 0 }];
-    const query = JSON.stringify({ clock: "ts", terms: [{ field, any }], fields: sourcesOf(field), pages });
+    const unfiled = { terms: { groups: [{ field, any }] }, termConditions: [], insertTs: false };
+    const page = { range: ALL_TIME, desc: true, want: 20 };
     try {
-      for (const reply of await handle.each((shard) => handle.call(shard, SCRIPTS.find, [query]))) {
-        for (const { item } of decodeRows(baseKey, reply?.pages[0].packed ?? "")) warnIfUnfit(baseKey, field, item);
-      }
+      const steps = await query.run((all) =>
+        Promise.all(all.map(({ index }) => index?.walk(unfiled, page, sourcesOf(field))))
+      );
+      for (const { item } of steps.flatMap((step) => step?.rows ?? [])) warnIfUnfit(baseKey, field, item);
     } catch (error) {
       // The query has its answer.
       if (!(error instanceof RedisHelperError)) throw error;

@@ -43,12 +43,8 @@ export interface Written {
   results: (string | Refusal)[];
 }
 
-/** A count, the counts of tokens, the two ranges to count instead, or what counting by walks would cost. */
-export type Counted =
-  | number
-  | { tally: [token: string, count: number][] }
-  | { split: [min: string, max: string][] }
-  | { dear: number };
+/** A count, the counts of tokens, or the two ranges to count instead. */
+export type Counted = number | { tally: [token: string, count: number][] } | { split: [min: string, max: string][] };
 
 /** A stretch of the timeline, column by column (see `lua/lib/cells.lua`). */
 export interface Cells {
@@ -89,11 +85,11 @@ function written(reply: ["ok", number, number, string | null, ...(string | numbe
   return { retired: reply[1], lastId: reply[2], cursor: reply[3], results };
 }
 
+const tally = (flat: string[]): [string, number][] => pairs(flat).map(([token, count]) => [token, Number(count)]);
+
 function counted(result: number | string[]): Counted {
   if (typeof result === "number") return result;
-  if (result[0] === "dear") return { dear: Number(result[1]) };
-  const parts = pairs(result.slice(1));
-  return result[0] === "split" ? { split: parts } : { tally: parts.map(([token, count]) => [token, Number(count)]) };
+  return result[0] === "split" ? { split: pairs(result.slice(1)) } : { tally: tally(result.slice(1)) };
 }
 
 function cells(read: string[] | null): Cells | undefined {
@@ -146,12 +142,29 @@ export const SCRIPTS = {
       pages: pages.map(([packed, cursor, skipped, left]) => ({ packed, cursor, skipped, left, clock, lastId })),
     }),
   ),
-  count: script("count", {}, ([, now, ...results]: ["ok", string | null, ...(number | string[])[]]) => (
-    { now, results: results.map(counted) }
-  )),
-  random: script("random", {}, ([, packed]: ["ok", string | null]) => ({ packed })),
-  estimate: script("estimate", {}, ([, now, candidates, items]: ["ok", string | null, number, number]) => (
-    { now, candidates, items }
+  count: script(
+    "count",
+    {},
+    (
+      [, now, clock, lastId, cost, ...results]: [
+        "ok",
+        string | null,
+        number,
+        number,
+        [number, number] | null,
+        ...(number | string[])[],
+      ],
+    ) => ({
+      now,
+      clock,
+      lastId,
+      tooCostly: cost && { entries: cost[0], items: cost[1] },
+      results: results.map(counted),
+    }),
+  ),
+  random: script("random", {}, ([, now, packed]: ["ok", string | null, string]) => ({ now, packed })),
+  estimate: script("estimate", {}, ([, now, entries, items]: ["ok", string | null, number, number]) => (
+    { now, entries, items }
   )),
 
   survey: script("survey", {}, surveyed),
@@ -196,7 +209,7 @@ export const SCRIPTS = {
   expiry: script("inspect", { verb: "expiry" }, only<string | null>),
   checkpoint: script("inspect", { verb: "checkpoint" }, only<string | null>),
   checkpoints: script("inspect", { verb: "checkpoints" }, ([, flat]: ["ok", string[]]) => pairs(flat)),
-  top: script("inspect", { verb: "top" }, ([, flat]: ["ok", string[] | null]) => flat && counted(["tally", ...flat])),
+  top: script("inspect", { verb: "top" }, ([, flat]: ["ok", string[] | null]) => flat && tally(flat)),
   stats: script("inspect", { verb: "stats" }, ([, ...sets]: ["ok", ...string[][]]) => sets.map(pairs)),
   locked: script("inspect", { verb: "locked" }, ([, locked]: ["ok", number]) => locked === 1),
   keys: script("inspect", { verb: "keys", scans: true }, ([, cursor, keys]: ["ok", string, [string, string][]]) => (

@@ -3,8 +3,12 @@ import { ConflictError } from "../../errors.ts";
 import type { Item } from "../item/item.ts";
 import { fetchRows } from "../query/run/by_target.ts";
 import { IdSet } from "../columns/id_set.ts";
-import type { Page, Query, WireRange } from "../query/query.ts";
-import { scanRows } from "../query/run/in_time.ts";
+import type { Query } from "../query/query.ts";
+import { RowFilter } from "../query/run/fetched_rows.ts";
+import { scanRows } from "../query/run/scan.ts";
+import { encodeQuery } from "../source/indexed/sorted_sets.ts";
+import type { WireRange } from "../source/range.ts";
+import type { Page } from "../source/source.ts";
 import { afterSteps } from "../storage/refusals.ts";
 import { type OwnScript, SCRIPTS, type Written } from "../storage/scripts.ts";
 import type { Shard } from "../storage/shard.ts";
@@ -40,7 +44,7 @@ class Run {
   /** The script finds the matches itself, so each still matches when it is changed. */
   async #step(shard: Shard, page: Partial<Page>, seen?: Record<string, number>): Promise<Written | undefined> {
     const { query, range, desc, script, write, onDone } = this.job;
-    const where = query.spell({ pages: [{ range, desc, skip: 0, want: STEP, ...page }], seen });
+    const where = encodeQuery(query, { pages: [{ range, desc, skip: 0, want: STEP, ...page }], seen });
     const written = await query.handle.write(shard, script, [write], { stop: true, where });
     for (const result of written?.results ?? []) {
       const id = accepted(query.handle, result);
@@ -65,13 +69,14 @@ class Run {
 
   /** For what only this side can test: reads the items, and changes those that pass and are still the same. */
   async #readAndStep(candidates: number[]): Promise<void> {
-    const { query: { handle, filter }, judge } = this.job;
+    const { query, query: { handle }, judge } = this.job;
+    const filter = new RowFilter(query, judge ? undefined : []);
     const deadline = Date.now() + PATIENCE_MS;
     for (let ids = candidates, before: Record<string, number> = {}; ids.length > 0;) {
       const seen: Record<string, number> = {};
-      for (const row of await fetchRows(handle, ids.map((id) => `#${id}`), "ts", judge ? undefined : filter!.fields)) {
-        // One that was passed over though it had not changed no longer matches the terms.
-        if (!row || before[row.id] === row.score || filter?.test(row.item) === false) continue;
+      const rows = await fetchRows(handle, ids.map((id) => `#${id}`), "ts", filter.fields);
+      // One that was passed over though it had not changed no longer matches the terms.
+      for (const row of await filter.apply(rows.flatMap((row) => row && before[row.id] !== row.score ? row : []))) {
         await judge?.(row.item);
         seen[row.id] = row.score;
       }

@@ -82,7 +82,7 @@ const SETUPS = {
   "three shards": [{ shards: 3 }, {}],
   "little memory and short replies": [{}, { budgetBytes: 12_000, replyBytes: 30 }],
   "the planner's own choice": [{ insertTs: true }, { prefer: undefined, restoreAfterMs: 10_000 }],
-  "walks": [{ insertTs: true }, { prefer: "walk" }],
+  "walks": [{ insertTs: true }, { prefer: "index" }],
 };
 
 for (const [title, [definition, tuning]] of Object.entries(SETUPS)) {
@@ -187,7 +187,7 @@ for (const seed of range(2 * SEEDS)) {
 }
 
 test("the newest item is not taken for its earlier self when two small segments join", async ({ make }) => {
-  using _ = tuned({ prefer: "columns" });
+  using _ = tuned({ prefer: "blocks" });
   const c = make();
   const ids = await c.addMany(range(30).map(() => ({ n: 1 })));
   for (const [round, id] of ids.toReversed().entries()) {

@@ -71,7 +71,7 @@ function somePlan(dice, { shards, release }) {
       replyBytes: dice.of([60, 2 ** 22]),
       lookups: dice.of([2, 5000]),
       restoreAfterMs: 0,
-      prefer: dice.of(["columns", "columns", "walk", undefined]),
+      prefer: dice.of(["blocks", "blocks", "index", undefined]),
     },
   };
 }

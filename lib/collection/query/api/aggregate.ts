@@ -2,17 +2,17 @@ import { QueryError } from "../../../errors.ts";
 import { setOwn } from "../../../input/paths.ts";
 import { checkOptions, suggest } from "../../../options.ts";
 import { oneRange, TIME_OPTIONS } from "../../../time/ranges.ts";
-import { CHANGED, INSERTED } from "../../columns/column.ts";
 import { checkPath } from "../../columns/paths.ts";
 import { Turn } from "../../columns/turn.ts";
 import type { Item } from "../../item/item.ts";
 import { encodeValue } from "../../item/values.ts";
 import type { Handle } from "../../storage/handle.ts";
-import { BucketSize } from "../run/buckets.ts";
+import { Buckets, BucketSize } from "../run/buckets.ts";
 import { countRanges } from "../run/count.ts";
-import { Matches } from "../run/matches.ts";
+import { visit } from "../run/visit.ts";
 import { limitOf } from "./options.ts";
-import { Query, toWire, type WireRange } from "../query.ts";
+import { toWire } from "../../source/range.ts";
+import { Query } from "../query.ts";
 import { sortInTurns } from "../compute/sort_in_turns.ts";
 import { compareValues, namesIn, parseSortBy, type SortKey } from "../language/order.ts";
 import { compareText } from "../language/terms.ts";
@@ -84,16 +84,15 @@ export async function aggregate(
   const isGrouped = by.length > 0 || size !== undefined;
 
   if (!isGrouped && measures.every(({ field }) => field === undefined)) {
-    const [count] = await countRanges(query, [toWire(times)], { once: true });
+    const [count] = await countRanges(query, [toWire(times)]);
     return Object.fromEntries(measures.map(({ name }) => [name, count]));
   }
-  const spanned = size && await size.span(query, times);
-  if (size && !spanned) return [];
-  const range: WireRange = spanned ? [String(spanned.first), String(spanned.last)] : toWire(times);
-  const buckets = spanned && { field: query.insertTs ? INSERTED : CHANGED, starts: spanned.starts };
-  const rows = await handle.when("read", async () => {
-    const tallies = new Tallies(caller, measures, new Grouping(caller, by, buckets));
-    await new Matches(query, range, tallies).visit();
+  const buckets = size && await Buckets.of(query, size, times);
+  if (size && !buckets) return [];
+  const rows = await query.run(async () => {
+    const grouping = new Grouping(caller, by, buckets && { field: query.timeColumn, starts: buckets.starts });
+    const tallies = new Tallies(caller, measures, grouping);
+    await (buckets ? buckets.visit(tallies) : visit(query, toWire(times), tallies));
     await tallies.finish();
     return await rowsOf(tallies, measures, by);
   });

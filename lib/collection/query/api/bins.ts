@@ -6,8 +6,10 @@ import type { Handle } from "../../storage/handle.ts";
 import type { CountOptions } from "./count.ts";
 import { numberOf } from "../language/condition.ts";
 import type { Rows } from "../compute/select.ts";
-import { type Consumer, Matches } from "../run/matches.ts";
-import { Query, toWire } from "../query.ts";
+import { toWire } from "../../source/range.ts";
+import type { Consumer } from "../compute/consumer.ts";
+import { Query } from "../query.ts";
+import { visit } from "../run/visit.ts";
 
 class Bins implements Consumer {
   readonly counts: number[];
@@ -49,7 +51,7 @@ export function countBins(
   const range = toWire(oneRange(options, handle.baseKey));
   return handle.when("read", async () => {
     const bins = new Bins([field], edges);
-    await new Matches(query, range, bins).visit();
+    await visit(query, range, bins);
     return bins.counts;
   });
 }

@@ -4,11 +4,12 @@ import { oneRange, TIME_OPTIONS, type TimeOptions, timeRanges } from "../../../t
 import type { Item } from "../../item/item.ts";
 import { decodeValue } from "../../item/values.ts";
 import type { Handle } from "../../storage/handle.ts";
-import { BucketSize } from "../run/buckets.ts";
+import { Buckets, BucketSize } from "../run/buckets.ts";
 import { countRanges, countTokens } from "../run/count.ts";
 import type { FilterOption } from "../language/filter_types.ts";
 import { FIND_OPTIONS, limitOf } from "./options.ts";
-import { Query, toWire, type WireRange } from "../query.ts";
+import { toWire, type WireRange } from "../../source/range.ts";
+import { Query } from "../query.ts";
 import { compareText, type IndexValue } from "../language/terms.ts";
 import { explainNothing } from "../unfit_indexes.ts";
 
@@ -59,9 +60,9 @@ export function keyedByRange<Result>(results: Result[], names?: string[]): Resul
   return names ? Object.fromEntries(names.map((name, i) => [name, results[i]])) : results[0];
 }
 
-/** As `countRanges`. Windows that all reach from some time ago to now lie inside each other, and are walked only once. */
+/** Ranges that all reach up to now lie inside each other. Counting the slices between them meets each item only once. */
 async function countWindows(query: Query, ranges: readonly WireRange[]): Promise<number[]> {
-  const nests = !query.isSized && ranges.every(([min, max]) => typeof min === "number" && max === "+inf");
+  const nests = ranges.every(([min, max]) => typeof min === "number" && max === "+inf");
   if (!nests) return await countRanges(query, ranges);
   const ages = [...new Set(ranges.map(([ago]) => ago as number))].sort((a, b) => a - b);
   const slices = await countRanges(query, ages.map((ago, i) => [ago, i === 0 ? "+inf" : ages[i - 1] + 1]));
@@ -108,15 +109,7 @@ export async function histogram(handle: Handle, terms: unknown, options: Histogr
   checkOptions(caller, options, [...COUNT_OPTIONS, "bucket"]);
   const size = new BucketSize(options.bucket ?? "1:min", options.tsTz, caller);
   const query = new Query(handle, terms, options, []);
-  const spanned = await size.span(query, oneRange(options, caller));
-  if (!spanned) return [];
-  const { starts, first, last } = spanned;
-  const counts = await countRanges(
-    query,
-    starts.map((
-      start,
-      i,
-    ) => [String(Math.max(start, first)), i + 1 < starts.length ? `(${starts[i + 1]}` : String(last)]),
-  );
-  return starts.map((start, i) => ({ start: new Date(start / 1000), count: counts[i] }));
+  const buckets = await Buckets.of(query, size, oneRange(options, caller));
+  const counts = await buckets?.count() ?? [];
+  return counts.map((count, at) => ({ start: new Date(buckets!.starts[at] / 1000), count }));
 }

@@ -6,13 +6,16 @@ import type { Item, Row } from "../../item/item.ts";
 import type { Handle } from "../../storage/handle.ts";
 import { count, keyedByRange, type PerRange } from "./count.ts";
 import type { FilterOption } from "../language/filter_types.ts";
+import { withoutPositions } from "./slice.ts";
 import { FIND_OPTIONS, limitOf, wholeNumber } from "./options.ts";
-import { Query, toWire, withOnly } from "../query.ts";
-import { allRows, fetchPages, type Start } from "../run/in_time.ts";
+import { toWire } from "../../source/range.ts";
+import { Query } from "../query.ts";
+import { withOnly } from "../run/fetched_rows.ts";
+import { fetchPage } from "../run/page.ts";
+import { allRows } from "../run/scan.ts";
 import { type ListOptions, listShape, type Loaded, type Meta, type Narrowed, type Shape } from "../result/shape.ts";
 import { isOwn } from "../compute/top_k.ts";
 import { Order, parseSortBy, type SortKey } from "../language/order.ts";
-import { fetchRanked } from "../run/sorted.ts";
 import { explainNothing } from "../unfit_indexes.ts";
 
 /** The options of `find`. */
@@ -80,31 +83,31 @@ export class Listing {
   present(rows: Row[], position: number): unknown[] | Promise<unknown[]> {
     const key = this.options.postFetchSortKey;
     if (key) sortRows(rows, key, this.options);
-    return this.#shape.present(key ? withOnly(rows, this.#shape.fields, [key]) : rows, position);
+    return this.#shape.present(key ? withOnly(rows, this.#shape.fields) : rows, position);
   }
-}
-
-function fetchAll({ query, keys }: Listing, starts: readonly Start[], limit: number): Promise<Row[][]> {
-  if (keys.length === 0 && limit < Infinity) return fetchPages(query, starts, limit);
-  return Promise.all(starts.map(async ({ range, desc, skip }) => {
-    if (keys.length === 0) return (await allRows(query, range, desc)).slice(skip);
-    return (await fetchRanked(query, range, new Order(keys, desc), { skip, limit })).rows;
-  }));
 }
 
 export async function find(handle: Handle, terms: unknown, options: FindOptions = {}): Promise<unknown> {
   const caller = `${handle.baseKey}: find`;
   checkOptions(caller, options, FIND_OPTIONS);
   if (options.count) return await count(handle, terms, options);
+  options = withoutPositions(options, caller);
   const limit = limitOf(options.limit, 20, caller);
   const skip = wholeNumber(options.offset ?? 0, `${caller}: offset`);
   const listing = new Listing(handle, terms, options, caller);
   const { ranges, names } = timeRanges(options);
 
-  const starts = ranges.map((range) => ({ range: toWire(range), desc: options.desc ?? !range.start, skip }));
+  const { query, keys } = listing;
   const results: unknown[][] = [];
-  for (const rows of await fetchAll(listing, starts, limit)) results.push(await listing.present(rows, skip));
-  if (results[0]?.length === 0) await explainNothing(listing.query);
-  handle.recorder?.found(handle.placement, listing.query.terms.label, results[0]?.length ?? 0);
+  // The ranges take turns, so that all count back from the time that the first was told.
+  for (const times of ranges) {
+    const [range, desc] = [toWire(times), options.desc ?? !times.start];
+    const rows = keys.length === 0 && limit === Infinity
+      ? (await allRows(query, range, desc)).slice(skip)
+      : (await fetchPage(query, { range, order: new Order(keys, desc), skip, limit })).rows;
+    results.push(await listing.present(rows, skip));
+  }
+  if (results[0]?.length === 0) await explainNothing(query);
+  handle.recorder?.found(handle.placement, query.terms.label, results[0]?.length ?? 0);
   return keyedByRange(results, names);
 }

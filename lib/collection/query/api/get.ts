@@ -2,9 +2,7 @@ import { checkOptions } from "../../../options.ts";
 import type { Item, Row } from "../../item/item.ts";
 import { targetOf, uniqueTarget } from "../../item/targets.ts";
 import type { Handle } from "../../storage/handle.ts";
-import { askEach } from "../../storage/placement.ts";
-import { SCRIPTS } from "../../storage/scripts.ts";
-import { fetchRows, fetchWhole } from "../run/by_target.ts";
+import { askAbout, fetchRows } from "../run/by_target.ts";
 import { GET_OPTIONS } from "./options.ts";
 import {
   type Loaded,
@@ -69,7 +67,7 @@ export async function get(handle: Handle, ids: unknown, given: unknown): Promise
   if (given !== undefined || target[0] !== "#") {
     return (await new Getter(handle, given).get([target]))[0];
   }
-  const row = await fetchWhole(handle, target);
+  const row = await askAbout(handle, target, (source) => source.getWhole(target));
   if (row) handle.recorder?.got(handle.placement, [row]);
   return row ? row.item : null;
 }
@@ -85,9 +83,6 @@ export async function idOfUniqueValue(handle: Handle, value: string | number): P
 
 export async function expiresAt(handle: Handle, id: string | number): Promise<Date | null> {
   const target = targetOf(handle.baseKey, id);
-  const micros = await handle.when(
-    "read",
-    () => askEach(handle.placement.of(target), (shard) => handle.call(shard, SCRIPTS.expiry, [target]), Boolean),
-  );
-  return micros ? new Date(Math.floor(Number(micros) / 1000)) : null;
+  const micros = await askAbout(handle, target, (source) => source.expiry(target));
+  return micros ? new Date(Math.floor(micros / 1000)) : null;
 }

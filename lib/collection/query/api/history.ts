@@ -1,9 +1,7 @@
 import { adminFormatter } from "../../../time/formatter.ts";
 import { microsToUtcFloat } from "../../../time/utc_float.ts";
-import { SCRIPTS } from "../../storage/scripts.ts";
 import type { Handle } from "../../storage/handle.ts";
-import { askEach } from "../../storage/placement.ts";
-import type { Shard } from "../../storage/shard.ts";
+import { askAbout } from "../run/by_target.ts";
 import { type LimitOptions, readLimit } from "./options.ts";
 import { decodeValue } from "../../item/values.ts";
 
@@ -28,27 +26,27 @@ function oldValue(text: string): unknown {
   }
 }
 
-/** The last `limit` entries, or nothing if the shard has no such item. */
-async function entriesOn(handle: Handle, shard: Shard, target: string, limit: number): Promise<string[] | undefined> {
-  let page = await handle.call(shard, SCRIPTS.history, [target, limit < Infinity ? String(-limit) : "0"]);
-  if (!page?.id) return undefined;
-  const pages = [page.entries];
-  while (page?.next && (page = await handle.call(shard, SCRIPTS.history, [`#${page.id}`, String(page.next)]))) {
-    pages.push(page.entries);
-  }
-  return pages.flat().slice(-limit);
+/** As `OldValue`, with the exact time in microseconds. The entries of one write share it. */
+export interface HistoryEntry {
+  field: string;
+  value: unknown;
+  score: number;
+}
+
+/** The last `limit` entries of an item's history, oldest first. */
+export async function historyEntries(handle: Handle, target: string, limit: number): Promise<HistoryEntry[]> {
+  const entries = await askAbout(handle, target, (source) => source.history(target, limit));
+  return (entries ?? []).map((entry) => {
+    const [score, field, text] = entry.split("\0");
+    return { field, value: oldValue(text), score: Number(score) };
+  });
 }
 
 export async function history(handle: Handle, target: string, options?: LimitOptions): Promise<OldValue[]> {
   const limit = readLimit(`${handle.baseKey}: history`, options, Infinity);
   if (limit === 0) return [];
   const format = adminFormatter();
-  const entries = await handle.when(
-    "read",
-    () => askEach(handle.placement.of(target), (shard) => entriesOn(handle, shard, target, limit), Boolean),
-  );
-  return (entries ?? []).map((entry) => {
-    const [score, field, text] = entry.split("\0");
-    return { field, value: oldValue(text), _ts_raw: microsToUtcFloat(+score), _ts_admin: format(+score) };
+  return (await historyEntries(handle, target, limit)).map(({ field, value, score }) => {
+    return { field, value, _ts_raw: microsToUtcFloat(score), _ts_admin: format(score) };
   });
 }

@@ -5,11 +5,10 @@ import type { Item } from "../../item/item.ts";
 import type { Handle } from "../../storage/handle.ts";
 import { type FindOptions, type Listed, Listing } from "./find.ts";
 import { FIND_OPTIONS, limitOf } from "./options.ts";
-import { cursorAt, toWire, type WireRange } from "../query.ts";
-import { fetchPages } from "../run/in_time.ts";
+import { toWire } from "../../source/range.ts";
+import { fetchPage } from "../run/page.ts";
 import { fingerprint, readCursor, writeCursor } from "../result/cursor.ts";
-import { Order, type Place } from "../language/order.ts";
-import { fetchRanked, type RankedRows } from "../run/sorted.ts";
+import { Order } from "../language/order.ts";
 import { explainNothing } from "../unfit_indexes.ts";
 
 /** The options of `page`. */
@@ -27,19 +26,6 @@ export interface Paged<T = Item, O = unknown> {
 }
 
 const PAGE_OPTIONS = [...FIND_OPTIONS.filter((name) => name !== "offset" && name !== "count"), "after"];
-
-/** The indexes are in time order already. */
-async function fetchInTime(
-  { query }: Listing,
-  range: WireRange,
-  desc: boolean,
-  limit: number,
-  after?: Place,
-): Promise<RankedRows> {
-  const [rows] = await fetchPages(query, [{ range, desc, skip: 0, after: after && cursorAt(after) }], limit + 1);
-  const last = rows.length > limit ? rows[limit - 1] : undefined;
-  return { rows: rows.slice(0, limit), next: last && { values: [], score: last.score, id: last.id } };
-}
 
 export async function page(handle: Handle, terms: unknown, options: PageOptions = {}): Promise<unknown> {
   const caller = `${handle.baseKey}: page`;
@@ -63,10 +49,8 @@ export async function page(handle: Handle, terms: unknown, options: PageOptions 
   const cursor = (options.after ?? "") === "" ? undefined : readCursor(options.after, asked, keys.length, caller);
   query.now = cursor?.now;
 
-  const after = cursor?.place;
-  const { rows, next } = keys.length > 0 || query.filter
-    ? await fetchRanked(query, range, new Order(keys, desc), { after, limit })
-    : await fetchInTime(listing, range, desc, limit, after);
+  const wanted = { range, order: new Order(keys, desc), after: cursor?.place, skip: 0, limit };
+  const { rows, next } = await fetchPage(query, wanted, true);
   const position = cursor?.position ?? 0;
   const now = range.some((bound) => typeof bound === "number") ? query.now : undefined;
   if (rows.length === 0) await explainNothing(query);

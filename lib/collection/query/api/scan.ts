@@ -4,8 +4,9 @@ import type { Item } from "../../item/item.ts";
 import type { Handle } from "../../storage/handle.ts";
 import type { FilterOption } from "../language/filter_types.ts";
 import { limitOf, LIST_OPTIONS } from "./options.ts";
-import { Query, toWire } from "../query.ts";
-import { scanRows } from "../run/in_time.ts";
+import { toWire } from "../../source/range.ts";
+import { Query } from "../query.ts";
+import { scanRows } from "../run/scan.ts";
 import { type ListOptions, listShape } from "../result/shape.ts";
 
 /** The options of `scan`. */

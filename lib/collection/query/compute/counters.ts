@@ -1,56 +1,65 @@
 /** What `count`, `countBy` and `histogram` make of columns. */
-import { CHANGED, type Codes, INSERTED } from "../../columns/column.ts";
 import type { Block } from "../../columns/block.ts";
+import type { Codes } from "../../columns/column.ts";
 import type { Dictionary } from "../../columns/dictionary.ts";
 import { exactly } from "../../columns/paths.ts";
+import { stepFrom, timesOf, type WireRange } from "../../source/range.ts";
+import { tokenOf } from "../language/condition.ts";
+import type { Query } from "../query.ts";
 import { countInto } from "./aggregate/arithmetic.ts";
 import { Grouping } from "./aggregate/grouping.ts";
 import { grown } from "./aggregate/numbering.ts";
-import { tokenOf } from "../language/condition.ts";
+import type { Consumer } from "./consumer.ts";
 import type { Rows } from "./select.ts";
-import { type Consumer, stepFrom, timesOf } from "../run/matches.ts";
-import type { Query, WireRange } from "../query.ts";
 
-/** The least range that holds all of these. With ends of both kinds, it is open. */
-export function spanOf(ranges: readonly WireRange[]): WireRange {
-  const [min, max] = ["-inf", "+inf"].map((open, side) => {
-    const ends = ranges.map((range) => range[side]);
-    if (ends.some((end) => typeof end !== typeof ends[0])) return open;
-    const times = ranges.map((range) => timesOf(range, 0)[side]);
-    return ends[times.indexOf(side === 0 ? Math.min(...times) : Math.max(...times))];
-  });
-  return [min, max];
-}
-
-/** Counts in several ranges at once: between each two of their ends, and then for each range its stretches. */
-export class RangeCounter implements Consumer {
+/** Counts the matches from each start up to the next. The starts are asked for when the first match comes. */
+export class BucketCounter implements Consumer {
   readonly fields: string[];
   #counts: Float64Array = new Float64Array(0);
   #grouping?: Grouping;
 
-  constructor(readonly query: Query, readonly ranges: readonly WireRange[]) {
-    this.fields = ranges.length > 1 ? [query.insertTs ? INSERTED : CHANGED] : [];
-  }
-
-  /** Each range as its first time and the first one after it. The present is known once there are matches. */
-  #ends(): number[][] {
-    return this.ranges.map((range) => timesOf(range, this.query.now!)).map((
-      [first, last],
-    ) => [first, stepFrom(last, 1)]);
+  constructor(timeColumn: string, readonly starts: () => readonly number[]) {
+    this.fields = [timeColumn];
   }
 
   take(block: Block, rows: Rows): void {
-    const [field] = this.fields;
-    const starts = (): number[] => [...new Set([-Infinity, ...this.#ends().flat()])].sort((a, b) => a - b);
-    const grouping = this.#grouping ??= new Grouping("count", [], field ? { field, starts: starts() } : undefined);
+    const grouping = this.#grouping ??= new Grouping("count", [], { field: this.fields[0], starts: this.starts() });
     this.#counts = countInto(this.#counts, grouping.group(block, rows).groups, grouping.size);
   }
 
   result(): number[] {
-    const starts = this.#grouping?.buckets?.starts;
-    if (!starts) return this.ranges.map(() => this.#counts[0] ?? 0);
+    return this.starts().map((_, at) => this.#counts[at] ?? 0);
+  }
+}
+
+/** Counts in ranges that may overlap. It counts between each two of their ends, and adds up each range's stretches. */
+export class RangeCounter implements Consumer {
+  readonly fields: string[];
+  readonly #stretches?: BucketCounter;
+  #total = 0;
+
+  constructor(readonly query: Query, readonly ranges: readonly WireRange[]) {
+    const starts = (): number[] => [...new Set([-Infinity, ...this.#ends().flat()])].sort((a, b) => a - b);
+    this.#stretches = ranges.length > 1 ? new BucketCounter(query.timeColumn, starts) : undefined;
+    this.fields = this.#stretches?.fields ?? [];
+  }
+
+  /** Each range as its first time and the first one after it. The query's `now` is known once there are matches. */
+  #ends(): number[][] {
+    const times = this.ranges.map((range) => timesOf(range, this.query.now!, Infinity));
+    return times.map(([first, last]) => [first, stepFrom(last, 1)]);
+  }
+
+  take(block: Block, rows: Rows): void {
+    this.#total += rows.length;
+    this.#stretches?.take(block, rows);
+  }
+
+  result(): number[] {
+    if (!this.#stretches || this.#total === 0) return this.ranges.map(() => this.#total);
+    const counts = this.#stretches.result();
     let sum = 0;
-    const before = new Map(starts.map((start, at) => [start, (sum += this.#counts[at]) - this.#counts[at]]));
+    const before = new Map(this.#stretches.starts().map((start, at) => [start, (sum += counts[at]) - counts[at]]));
     return this.#ends().map(([first, next]) => Math.max(0, before.get(next)! - before.get(first)!));
   }
 }

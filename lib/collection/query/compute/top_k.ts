@@ -1,23 +1,19 @@
-/** Keeps the first so many matches in an order, without looking at more of the rest than it must. */
-import { CHANGED, INSERTED, type NumberColumn, valueAt } from "../../columns/column.ts";
+/** Keeps the first K matches in an order, and looks at as few of the others as it can. */
 import type { Block } from "../../columns/block.ts";
-import type { Edge } from "../../source/indexed/segments/edge.ts";
-import type { Reader } from "../../source/indexed/segments/reader.ts";
-import type { Segment } from "../../source/indexed/segments/segment.ts";
-import type { Shard } from "../../storage/shard.ts";
+import { CHANGED, type NumberColumn, valueAt } from "../../columns/column.ts";
+import type { BlockInfo, Position, Source } from "../../source/source.ts";
 import type { Condition } from "../language/condition.ts";
-import { narrow, type Rows } from "./select.ts";
-import type { Consumer } from "../run/matches.ts";
-import { cursorAt } from "../query.ts";
-import { RUN, sortInTurns } from "./sort_in_turns.ts";
 import { compareValues, type Order, type Place, sortable, type SortKey } from "../language/order.ts";
+import type { Consumer } from "./consumer.ts";
+import { narrow, type Rows } from "./select.ts";
+import { RUN, sortInTurns } from "./sort_in_turns.ts";
 
 /** A match, with the shard to fetch it from. */
 export interface Ranked extends Place {
-  shard: Shard;
+  source: Source;
 }
 
-/** That a value does not come after `bound` or, with a `side` of -1, before it. */
+/** The condition that a value does not come after `bound` in the order. With a `side` of -1: not before it. */
 function notBeyond({ field, desc }: SortKey, bound: unknown, side: 1 | -1, orTies = true): Condition {
   const span = { low: -Infinity, high: Infinity, solid: typeof bound === "number" };
   if (span.solid) span[desc === (side === 1) ? "low" : "high"] = bound as number;
@@ -27,79 +23,77 @@ function notBeyond({ field, desc }: SortKey, bound: unknown, side: 1 | -1, orTie
 export class TopK implements Consumer {
   readonly fields: string[];
   readonly walk?: Consumer["walk"];
-  readonly #clock: string;
   #kept: Ranked[] = [];
-  /** The last of `count` matches, once there are that many. */
+  /** The Kth match so far, once there are that many. Nothing that comes after it need be kept. */
   #bound?: Ranked;
-  /** What the first key must be, to lie between `after` and the bound. */
+  /** Conditions on the first sort key that rule out the rows before `after` and beyond the bound. */
   readonly #limits: Condition[] = [];
-
-  /** The same for rows that would lose a tie with the bound. */
+  /** The same, but ruling out ties too. They serve for a block whose times would lose any tie with the bound. */
   #strictLimits: Condition[] = [];
 
   /** `accepts` may rule out items by their ids. */
   constructor(
     readonly order: Order,
-    insertTs: boolean,
+    readonly timeColumn: string,
     readonly count: number,
     readonly after?: Place,
     readonly accepts?: (id: number) => boolean,
   ) {
-    this.#clock = insertTs ? INSERTED : CHANGED;
-    this.fields = [...order.keys.map(({ field }) => field).filter((field) => !isOwn(field)), this.#clock];
+    this.fields = [...order.keys.map(({ field }) => field).filter((field) => !isOwn(field)), this.timeColumn];
     if (after && this.#first) this.#limits.push(notBeyond(this.#first, this.#leadOf(after), -1));
     if (order.keys.length > 0) return;
     this.walk = {
       desc: order.desc,
-      after: after && cursorAt(after),
-      isPast: (row) => this.#bound !== undefined && order.compare({ ...row, values: [] }, this.#bound) >= 0,
+      after,
+      hasEnough: (row) => this.#bound !== undefined && order.compare({ ...row, values: [] }, this.#bound) >= 0,
     };
   }
 
-  /** The column that decides most, if the order starts with one. */
+  /** The first sort key as a column. Ids are no column. */
   get #first(): SortKey | undefined {
     const { field, desc } = this.order.keys[0] ?? { field: "_ts", desc: this.order.desc };
-    return field === "_id" ? undefined : { field: field === "_ts" ? this.#clock : field, desc };
+    return field === "_id" ? undefined : { field: field === "_ts" ? this.timeColumn : field, desc };
   }
 
   #leadOf(place: Place): unknown {
     return this.order.keys.length > 0 ? place.values[0] : place.score;
   }
 
-  /** The earliest value that the segment can have in that column. Nothing, if that is not known. */
-  #promiseOf(segment: Segment, reader: Reader): number | null | undefined {
+  /** The value of the first key that comes first in the block: `null` if it has none, `undefined` if that is not known. */
+  #bestValueIn(block: BlockInfo): number | null | undefined {
     const first = this.#first;
-    if (first?.field === CHANGED) return first.desc ? segment.last.score : segment.after.score;
-    const extent = first && reader.extent(segment, first.field);
+    if (first?.field === CHANGED) return first.desc ? block.latest.score : block.earliest.score;
+    const extent = first && block.extent(first.field);
     return extent && (extent.min > extent.max ? null : first.desc ? extent.max : extent.min);
   }
 
-  arrange(segments: Segment[], reader: Reader): Segment[] {
-    const inTime = this.order.desc ? segments.toReversed() : segments;
-    const promises = new Map(inTime.map((segment) => [segment, this.#promiseOf(segment, reader)]));
-    return inTime.sort((first, second) => {
-      const [a, b] = [promises.get(first), promises.get(second)];
-      return a === undefined || b === undefined
-        ? +(a !== undefined) - +(b !== undefined)
-        : compareValues(a, b, this.#first!.desc);
-    });
+  /** Blocks of which nothing is known come first, and then the most promising, so that the bound is soon tight. */
+  arrange<Info extends BlockInfo>(blocks: Info[]): Info[] {
+    const desc = this.#first?.desc ?? false;
+    return (this.order.desc ? blocks.toReversed() : blocks)
+      .map((block) => ({ block, best: this.#bestValueIn(block) }))
+      .sort(({ best: a }, { best: b }) =>
+        a === undefined || b === undefined ? +(a !== undefined) - +(b !== undefined) : compareValues(a, b, desc)
+      )
+      .map(({ block }) => block);
   }
 
-  skips(segment: Segment, reader: Reader): boolean {
+  skips(block: BlockInfo): boolean {
     const { order, after } = this;
     const bound = this.#bound;
-    if (order.keys.length === 0 && this.#clock === CHANGED) {
-      const compare = (edge: Edge, place: Place): number => order.compare({ ...edge, values: [] }, place);
-      const [start, end] = order.desc ? [segment.last, segment.after] : [segment.after, segment.last];
+    if (order.keys.length === 0 && this.timeColumn === CHANGED) {
+      const compare = ({ score, id }: Position, place: Place): number =>
+        order.compare({ score, id, values: [] }, place);
+      const [start, end] = order.desc ? [block.latest, block.earliest] : [block.earliest, block.latest];
       return Boolean((bound && compare(start, bound) > 0) || (after && compare(end, after) < 0));
     }
-    const promise = bound && this.#promiseOf(segment, reader);
-    return promise !== undefined && compareValues(promise, this.#leadOf(bound!), this.#first!.desc) > 0;
+    const best = bound && this.#bestValueIn(block);
+    return best !== undefined && compareValues(best, this.#leadOf(bound!), this.#first!.desc) > 0;
   }
 
-  take(block: Block, candidates: Rows, shard: Shard): Promise<void> | void {
+  take(block: Block, candidates: Rows, source: Source): Promise<void> | void {
     const { order: { keys, desc, compare }, after, accepts } = this;
-    const times = block.columns.get(this.#clock) as NumberColumn;
+    const times = block.columns.get(this.timeColumn) as NumberColumn;
     const losesTies = keys.length === 1 && this.#bound &&
       (desc ? times.max < this.#bound.score : times.min > this.#bound.score);
     const rows = narrow(candidates, block, losesTies ? this.#strictLimits : this.#limits);
@@ -108,7 +102,7 @@ export class TopK implements Consumer {
     const columns = keys.map(({ field }) => block.columns.get(field));
     const isShort = this.count <= RUN / 2;
     const place = { values: keys.map((): unknown => null), score: 0, id: 0 };
-    // In the order that breaks ties, so that a row which only ties with the bound never takes its place.
+    // Rows mostly lie in time order. Taking them in the order that breaks ties means that few displace a kept one.
     for (let at = 0; at < rows.length; at++) {
       const row = rows[desc ? rows.length - 1 - at : at];
       place.score = scores[row];
@@ -119,10 +113,10 @@ export class TopK implements Consumer {
       }
       if ((this.#bound && compare(place, this.#bound) > 0) || (after && compare(place, after) <= 0)) continue;
       if (accepts && !accepts(place.id)) continue;
-      const kept = this.#kept.push({ values: place.values.map(sortable), score: place.score, id: place.id, shard });
+      const kept = this.#kept.push({ values: place.values.map(sortable), score: place.score, id: place.id, source });
       if (isShort && kept >= (this.#bound ? 2 : 1) * this.count) this.#trim();
     }
-    // A tight bound lets later segments be passed over.
+    // A tight bound lets later blocks be passed over.
     if (isShort && this.#kept.length > this.count) this.#trim();
     if (!isShort && this.#kept.length >= 2 * this.count) return this.#trimInTurns();
   }

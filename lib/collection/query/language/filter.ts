@@ -5,7 +5,7 @@ import { LIMITS } from "../../../limits.ts";
 import { didYouMean } from "../../../options.ts";
 import { inspect } from "../../../runtime/mod.ts";
 import { zoneOr } from "../../../time/zone.ts";
-import { checkPath, sourcesOf, valueIn } from "../../columns/paths.ts";
+import { checkPath } from "../../columns/paths.ts";
 import type { Item } from "../../item/item.ts";
 import { readTerms, WRITTEN_NUMBER } from "./term_text.ts";
 import type { IndexValue } from "./terms.ts";
@@ -24,18 +24,12 @@ const OPERATORS = ["eq", "not", ...COMPARISONS.keys(), ...TEXT_TESTS.keys(), "ig
 
 /** A filter that sets some condition. */
 export class ParsedFilter {
-  /** The columns that it looks at, and the stored fields that those come from. */
+  /** The columns that it looks at. */
   readonly paths: string[];
-  readonly fields: string[];
 
   /** An item matches if it passes every condition of one of the `alternatives`. */
   constructor(readonly alternatives: readonly (readonly Condition[])[]) {
     this.paths = [...new Set(alternatives.flat().map(({ field }) => field))];
-    this.fields = [...new Set(this.paths.flatMap(sourcesOf))];
-  }
-
-  test(item: Item): boolean {
-    return this.alternatives.some((all) => all.every(({ field, passes }) => passes(valueIn(item, field))));
   }
 }
 

@@ -33,8 +33,3 @@ export async function* merged(streams: AsyncGenerator<Row[]>[], desc: boolean): 
     );
   }
 }
-
-/** The sums, place by place. */
-export function summed(counts: number[][]): number[] {
-  return counts.reduce((sums, more) => sums.map((sum, i) => sum + more[i]));
-}

@@ -1,113 +1,57 @@
-/** Fetches the items that columns have picked. */
-import { sourcesOf, valueIn } from "../../columns/paths.ts";
+/** A page in any order, on any route: columns pick the first matches, and only those are fetched. */
 import type { Row } from "../../item/item.ts";
-import type { Shard } from "../../storage/shard.ts";
-import { Matches } from "./matches.ts";
-import { BATCH, cursorAt, type Page, type PageResult, type Query, type WireRange, withOnly } from "../query.ts";
-import { isOwn, type Ranked, TopK } from "../compute/top_k.ts";
+import type { WireRange } from "../../source/range.ts";
+import type { Source } from "../../source/source.ts";
 import { sortInTurns } from "../compute/sort_in_turns.ts";
-import { Order, type Place, sortable } from "../language/order.ts";
+import { TopK } from "../compute/top_k.ts";
+import type { Order, Place } from "../language/order.ts";
+import type { Query } from "../query.ts";
+import { fieldsToFetch, withOnly } from "./fetched_rows.ts";
+import { Visit, visit } from "./visit.ts";
 
-/** Those of the items that still match, in no order, and the shard's clock after the last of them. */
-export async function fetchIds(
-  query: Query,
-  shard: Shard,
-  range: WireRange,
-  ids: readonly number[],
-  fields?: readonly string[],
-): Promise<{ rows: Row[]; clock: number }> {
-  const rows = new Map<number, Row>();
-  let [first, step] = [0, undefined as PageResult | undefined];
-  do {
-    const page = {
-      range,
-      desc: false,
-      want: BATCH,
-      skip: 0,
-      ids: ids.slice(first, first + BATCH),
-      after: step?.cursor,
-    };
-    [step] = await query.step(shard, [page], fields);
-    for (const row of step.rows) rows.set(row.id, row);
-    if (!step.cursor) first += BATCH;
-  } while (first < ids.length);
-  return { rows: [...rows.values()], clock: step.clock };
+/** Which matches a page has: the `limit` that follow the first `skip` after the place `after`. */
+export interface Wanted {
+  range: WireRange;
+  order: Order;
+  after?: Place;
+  skip: number;
+  limit: number;
 }
 
-export interface RankedRows {
+export interface Paged {
   rows: Row[];
-  /** Where the next rows start after, if there are any. */
+  /** The place that the next page starts after, if there are more matches. */
   next?: Place;
 }
 
-/** The `limit` matches that follow the first `skip` after the place `after`. */
-export function fetchRanked(
-  query: Query,
-  range: WireRange,
-  order: Order,
-  { after, skip = 0, limit }: { after?: Place; skip?: number; limit: number },
-): Promise<RankedRows> {
-  const { handle } = query;
-  const sources = order.keys.flatMap(({ field }) => isOwn(field) ? [] : sourcesOf(field));
-  const placeOf = ({ id, score, item }: Row): Place => {
-    const values = order.keys.map(({ field }) =>
-      field === "_id" ? id : field === "_ts" ? score : sortable(valueIn(item, field))
-    );
-    return { values, score, id };
-  };
-
-  return handle.when("read", async () => {
-    if (limit === 0) return await query.step(handle.shards[0], []).then(() => ({ rows: [] }));
-    const found = new Map<number, { row: Row; place: Place }>();
-    let [next, toSkip] = [after, skip];
-    // An item may change between being picked and being fetched. If it then has no place here, the next one does.
-    do {
-      const wanted = toSkip + limit - found.size;
-      const best = new TopK(order, query.insertTs, wanted + 1, next);
-      await new Matches(query, range, best).visit();
-      const ranked = await best.result();
-      const picked = ranked.slice(toSkip, wanted);
-      [next, toSkip] = [ranked.length > wanted ? ranked[wanted - 1] : undefined, 0];
-      const fields = query.fields && [...query.fields, ...sources];
-      await Promise.all([...Map.groupBy(picked, ({ shard }: Ranked) => shard)].map(async ([shard, own]) => {
-        for (const row of (await fetchIds(query, shard, range, own.map(({ id }) => id), fields)).rows) {
-          const place = placeOf(row);
-          const fits = (!after || order.compare(place, after) > 0) && (!next || order.compare(place, next) <= 0);
-          if (fits) found.set(row.id, { row, place });
-        }
-      }));
-    } while (next && found.size < limit);
-    const sorted = await sortInTurns([...found.values()], (a, b) => order.compare(a.place, b.place), limit);
-    const rows = sorted.map(({ row }) => row);
-    return { rows: withOnly(rows, query.fields, sources), next };
-  });
+/** An item may have been updated since it was picked, so what is fetched is filtered and placed again. */
+async function fetchPicked(query: Query, wanted: Wanted, source: Source, ids: number[]): Promise<[Place, Row][]> {
+  const placed = new TopK(wanted.order, query.timeColumn, Infinity, wanted.after);
+  const again = new Visit(query, wanted.range, placed);
+  const rows = await source.fetch(query, wanted.range, ids, fieldsToFetch(again.selection, query.fields));
+  await again.offerRows(rows, source);
+  const byId = new Map(rows.map((row) => [row.id, row]));
+  return (await placed.result()).map((place) => [place, byId.get(place.id)!]);
 }
 
-/**
- * A step of a scan that passes over what the filter refuses without fetching it. It leaves out the items that change
- * meanwhile, which have then moved past the time `began`. Gives nothing where walking the terms is quicker.
- */
-export async function stepByColumns(query: Query, shard: Shard, page: Page): Promise<PageResult | undefined> {
-  const { range, desc, want, lastId = Infinity } = page;
-  const [score, member] = page.after?.split(" ") ?? [];
-  const after = page.after ? { values: [], score: Number(score), id: Number(member.replace(/^\D/, "")) } : undefined;
-  const best = new TopK(new Order([], desc), false, want + 1, after, (id) => id <= lastId);
-  const matches = new Matches(query, range, best);
-  const plan = await matches.plan(shard);
-  if (!plan) return undefined;
-  await matches.read(plan, true);
-  const ranked = await best.result();
-  const picked = ranked.slice(0, want);
-  const { rows, clock } = await fetchIds(query, shard, range, picked.map(({ id }) => id));
-  const fetched = new Map(rows.map((row) => [row.id, row]));
-  const { survey } = plan.reader;
-  return {
-    rows: picked.flatMap(({ id, score }) => fetched.get(id)?.score === score ? fetched.get(id)! : []),
-    cursor: ranked.length > want ? cursorAt(picked.at(-1)!) : undefined,
-    skipped: 0,
-    left: 0,
-    clock,
-    began: survey.clock,
-    lastId: survey.lastId,
-  };
+export async function sortedPage(query: Query, wanted: Wanted): Promise<Paged> {
+  const { range, order, limit } = wanted;
+  const found = new Map<number, [Place, Row]>();
+  let [next, skip] = [wanted.after, wanted.skip];
+  // If an updated item no longer belongs on this page, the matches that follow fill its place.
+  do {
+    const count = skip + limit - found.size;
+    const first = new TopK(order, query.timeColumn, count + 1, next);
+    await visit(query, range, first);
+    const ranked = await first.result();
+    const picked = Map.groupBy(ranked.slice(skip, count), ({ source }) => source);
+    [next, skip] = [ranked.length > count ? ranked[count - 1] : undefined, 0];
+    await Promise.all(Array.from(picked, async ([source, own]) => {
+      for (const [place, row] of await fetchPicked(query, wanted, source, own.map(({ id }) => id))) {
+        if (!next || order.compare(place, next) <= 0) found.set(row.id, [place, row]);
+      }
+    }));
+  } while (next && found.size < limit);
+  const sorted = await sortInTurns([...found.values()], ([a], [b]) => order.compare(a, b), limit);
+  return { rows: withOnly(sorted.map(([, row]) => row), query.fields), next };
 }

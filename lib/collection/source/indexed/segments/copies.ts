@@ -5,16 +5,16 @@ import { SCRIPTS } from "../../../storage/scripts.ts";
 import type { Shard } from "../../../storage/shard.ts";
 import { Block } from "../../../columns/block.ts";
 import { readColumn, seal, unseal, writeColumn } from "../../../columns/copy_format.ts";
-import { spellEdge } from "./edge.ts";
+import { encodeEdge } from "./edge.ts";
 import type { Copy, Segment } from "./segment.ts";
-import type { Survey, Timeline } from "./timeline.ts";
+import type { Snapshot, Timeline } from "./timeline.ts";
 import { fewestCopied, TUNING } from "../../../columns/tuning.ts";
 
 /** A column with more than this for each item, such as one of long texts, gets no copy. */
 const ITEM_BYTES = 256;
 /** How many copies one script looks at. */
 const LOOKS = 1000;
-/** How many changed segments one query stores at most, so that none pays for them all. */
+/** How many changed segments one query stores at most, so that no single query has to store them all. */
 const RENEWALS = 4;
 /** How long a server that refused a copy is left alone. */
 const REFUSED_MS = 60_000;
@@ -25,15 +25,20 @@ function undefinedIfRefused(error: unknown): undefined {
 }
 
 export class Copies {
-  constructor(readonly handle: Handle, readonly shard: Shard, readonly timeline: Timeline, readonly survey: Survey) {}
+  constructor(
+    readonly handle: Handle,
+    readonly shard: Shard,
+    readonly timeline: Timeline,
+    readonly snapshot: Snapshot,
+  ) {}
 
-  /** Live writes still enter a segment that reaches into the future. */
+  /** A segment that reaches into the future gets no copy, because ordinary writes still add items to it. */
   #canHave({ size, last }: Segment): boolean {
-    return size >= fewestCopied() && last.score <= this.survey.clock;
+    return size >= fewestCopied() && last.score <= this.snapshot.clock;
   }
 
   #context(segment: Segment, name: string): string {
-    return `${this.survey.identity} ${spellEdge(segment.last)} ${name}`;
+    return `${this.snapshot.identity} ${encodeEdge(segment.last)} ${name}`;
   }
 
   #readHead(segment: Segment, sealed: unknown): { size: number; exact: boolean } | undefined {
@@ -41,8 +46,8 @@ export class Copies {
     const [size, lastId, highestId] = numbers.map(Number);
     if (after === undefined) return undefined;
     // With the same size, the items can differ only if one was backdated in, before the copy was made or since.
-    const entered = highestId > this.survey.lastId || this.survey.lastDatedId > lastId;
-    return { size, exact: size === segment.size && after === spellEdge(segment.after) && !entered };
+    const entered = highestId > this.snapshot.lastId || this.snapshot.lastDatedId > lastId;
+    return { size, exact: size === segment.size && after === encodeEdge(segment.after) && !entered };
   }
 
   /** The copies that these segments have. */
@@ -50,7 +55,7 @@ export class Copies {
     const copies = new Map<Segment, Copy>();
     const asked = segments.filter((segment) => this.#canHave(segment));
     for (let first = 0; first < asked.length; first += LOOKS) {
-      const edges = asked.slice(first, first + LOOKS).map(({ last }) => spellEdge(last));
+      const edges = asked.slice(first, first + LOOKS).map(({ last }) => encodeEdge(last));
       const args = [JSON.stringify({ edges, fields, touch: this.handle.cache })];
       const found = await this.handle.call(this.shard, SCRIPTS.lookAtCopies, args).catch(undefinedIfRefused);
       found?.forEach(({ key, head, extents }, at) => {
@@ -69,61 +74,60 @@ export class Copies {
     return copies;
   }
 
-  /** Those of the fields that the copy still has. No script is needed, and one would copy every byte twice. */
+  /** Those of the fields that the copy still has. It uses no script, which would copy every byte twice. */
   async fetch(
     segment: Segment,
     { key }: Copy,
     fields: readonly string[],
-  ): Promise<{ contents: Block; exact: boolean } | undefined> {
+  ): Promise<{ block: Block; exact: boolean } | undefined> {
     const names = ["head", "ids", ...fields.map((field) => `c:${field}`)];
     const reply = await this.shard.database.command(["HMGET", key, ...names], { key }).catch(undefinedIfRefused);
     const [sealedHead, sealedIds, ...columns] = reply as unknown[] ?? [];
     const head = this.#readHead(segment, sealedHead);
     const ids = head && unseal(sealedIds, this.#context(segment, `ids ${head.size}`));
     if (!head || !ids) return undefined;
-    const contents = new Block(head.size, ids);
+    const block = new Block(head.size, ids);
     fields.forEach((field, at) => {
       const text = unseal(columns[at], this.#context(segment, `c:${field} ${head.size}`));
-      if (text) contents.columns.set(field, readColumn(text, head.size, this.timeline.vocabularyOf(field)));
+      if (text) block.columns.set(field, readColumn(text, head.size, this.timeline.vocabularyOf(field)));
     });
-    return { contents, exact: head.exact };
+    return { block, exact: head.exact };
   }
 
   /** Stores a segment again that has changed in memory, unless that would be too much too soon. */
   renew(segment: Segment): Promise<void> | undefined {
-    const [now, contents, pause] = [performance.now(), segment.ready([]), TUNING.restoreAfterMs / 100];
-    if (!contents || now < segment.storeAfter || now < this.timeline.renewedUntil) return undefined;
-    if (!this.#mayStore(segment)) return undefined;
+    const [now, pause] = [performance.now(), TUNING.restoreAfterMs / 100];
+    const block = segment.wantsStoring(now) && segment.ready([]);
+    if (!block || now < this.timeline.renewedUntil || !this.#mayStore(segment)) return undefined;
     this.timeline.renewedUntil = Math.max(this.timeline.renewedUntil, now - RENEWALS * pause) + pause;
-    return this.store(segment, contents, contents.columns.keys());
+    return this.store(segment, block, block.columns.keys());
   }
 
   #mayStore(segment: Segment): boolean {
-    const { handle, shard, timeline, survey } = this;
+    const { handle, shard, timeline, snapshot } = this;
     return handle.cache && this.#canHave(segment) && performance.now() >= timeline.offerCopiesAfter &&
-      survey.moves === shard.database.moves(shard.prefix);
+      snapshot.moves === shard.database.moves(shard.prefix);
   }
 
   /** Offers the server these columns of the segment. */
-  async store(segment: Segment, contents: Block, fields: Iterable<string>): Promise<void> {
-    const { handle, shard, timeline, survey: { identity, lastId } } = this;
-    const { size } = contents;
+  async store(segment: Segment, block: Block, fields: Iterable<string>): Promise<void> {
+    const { handle, shard, timeline, snapshot: { identity, lastId } } = this;
+    const { size } = block;
     if (!this.#mayStore(segment) || size === 0) return;
-    segment.unstored = false;
-    const [after, last] = [spellEdge(segment.after), spellEdge(segment.last)];
-    const highestId = contents.unpackIds().reduce((a, b) => Math.max(a, b));
+    const [after, last] = [encodeEdge(segment.after), encodeEdge(segment.last)];
+    const highestId = block.unpackIds().reduce((a, b) => Math.max(a, b));
     const args = [JSON.stringify({ identity, after, last, size, lastId })];
-    args.push("ids", seal(contents.packedIds, this.#context(segment, `ids ${size}`)));
+    args.push("ids", seal(block.packedIds, this.#context(segment, `ids ${size}`)));
     args.push("head", seal([after, size, lastId, highestId].join(), this.#context(segment, "head")));
     for (const field of fields) {
-      const column = contents.columns.get(field)!;
+      const column = block.columns.get(field)!;
       const text = writeColumn(column, field);
       if (text.length > ITEM_BYTES * size) continue;
       const extent = column.dictionary ? "" : `${column.min} ${column.max}`;
       args.push(`c:${field}`, seal(text, this.#context(segment, `c:${field} ${size}`)));
       args.push(`e:${field}`, seal(extent, this.#context(segment, `e:${field}`)));
     }
-    segment.storeAfter = performance.now() + TUNING.restoreAfterMs;
+    segment.markStored(performance.now() + TUNING.restoreAfterMs);
     const outcome = await handle.call(shard, SCRIPTS.storeCopy, args).catch(undefinedIfRefused);
     if (outcome !== "stored" && outcome !== "stale") timeline.offerCopiesAfter = performance.now() + REFUSED_MS;
   }

@@ -1,22 +1,16 @@
+import type { Position } from "../../source.ts";
+
 /** A place in a timeline: just after the item with this score and id, which may be long gone. */
-export interface Edge {
-  readonly score: number;
-  readonly id: number;
-}
+export type Edge = Position;
 
 export const START: Edge = { score: -Infinity, id: 0 };
-
-/** The server never stamps a whole millisecond, so such a time came from the item's writer. */
-export function isWritersTime(score: number): boolean {
-  return score % 1000 === 0;
-}
 
 export function compareEdges(a: Edge, b: Edge): number {
   return a.score === b.score ? a.id - b.id : a.score - b.score;
 }
 
 /** As `lua/lib/edges.lua` takes it. */
-export function spellEdge({ score, id }: Edge): string {
+export function encodeEdge({ score, id }: Edge): string {
   return `${score === -Infinity ? "-inf" : score} ${id}`;
 }
 
@@ -25,7 +19,7 @@ export function readEdge(text: string): Edge {
   return { score: score === "-inf" ? -Infinity : Number(score), id: Number(id) };
 }
 
-/** As `lua/lib/keys.lua` spells it. */
+/** As `lua/lib/keys.lua` writes it. */
 export function memberOf(id: number): string {
   const digits = String(id);
   return digits.length <= 6 ? digits.padStart(6, "0") : String.fromCharCode(96 + digits.length) + digits;

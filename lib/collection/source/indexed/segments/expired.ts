@@ -9,7 +9,7 @@ export class Expired {
   #least = Infinity;
   #most = 0;
 
-  /** `clock` is the collection's when the list began. A write may free items, or date an expiry in the past. */
+  /** The list holds only while the collection's clock is `clock`: a write may free items, or set an expiry in the past. */
   constructor(readonly clock: number) {}
 
   add(members: string, reached: string): void {
@@ -21,11 +21,11 @@ export class Expired {
     }
   }
 
-  removeFrom(contents: Block): Block {
-    if (this.#ids.size === 0) return contents;
-    const [ids, least, most] = [contents.unpackIds(), this.#least, this.#most];
+  removeFrom(block: Block): Block {
+    if (this.#ids.size === 0) return block;
+    const [ids, least, most] = [block.unpackIds(), this.#least, this.#most];
     let row = 0;
     while (row < ids.length && (ids[row] < least || ids[row] > most)) row++;
-    return row === ids.length ? contents : contents.filter((row) => !this.#ids.has(ids[row]));
+    return row === ids.length ? block : block.filter((row) => !this.#ids.has(ids[row]));
   }
 }

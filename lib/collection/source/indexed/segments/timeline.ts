@@ -7,18 +7,18 @@ import { packCells, wantedFor } from "./cells.ts";
 import { CHANGED, type NumberColumn } from "../../../columns/column.ts";
 import { Vocabulary } from "../../../columns/dictionary.ts";
 import { firstWhere } from "../../../columns/binary_search.ts";
-import { compareEdges, readEdge, spellEdge, START } from "./edge.ts";
+import { compareEdges, encodeEdge, readEdge, START } from "./edge.ts";
 import { Expired } from "./expired.ts";
 import { Segment } from "./segment.ts";
 import { fewItems, TUNING } from "../../../columns/tuning.ts";
 
 /** A timeline at one instant. Every item was then in exactly one of the segments. */
-export interface Survey {
+export interface Snapshot {
   segments: readonly Segment[];
   expired: Expired;
-  /** Changes whenever an id and a score may have come to name other data. It starts with the epoch. */
+  /** Changes when nothing known can be trusted any more, as after a clear. It starts with the epoch. */
   identity: string;
-  /** How often the connection had moved. After a failover, lost writes' ids are given again. */
+  /** How often the connection had moved. After a failover the ids of lost writes are given out again. */
   moves: number;
   now: number;
   clock: number;
@@ -43,19 +43,17 @@ function entry<Key, Value>(
   return map.get(key)!;
 }
 
-function sameFields({ contents: a }: Segment, { contents: b }: Segment): boolean {
+function sameFields({ block: a }: Segment, { block: b }: Segment): boolean {
   return a !== undefined && b !== undefined && a.columns.size === b.columns.size && a.has(b.columns.keys());
 }
 
 export class Timeline {
   /** When the server may next be offered a copy, after it refused one. */
   offerCopiesAfter = 0;
-  /** The time up to which the allowance for storing copies anew has been spent. */
+  /** No changed segment is stored again before this time. Each one that is stored moves it on. */
   renewedUntil = -Infinity;
-  /** The items that queries have fetched one by one since columns were last read, to spare themselves that read. */
-  walked = 0;
-  #survey?: Survey;
-  #surveying: Promise<unknown> = Promise.resolve();
+  #snapshot?: Snapshot;
+  #updating: Promise<unknown> = Promise.resolve();
 
   private constructor(readonly vocabularies: Shared["vocabularies"], readonly baseKey: string) {}
 
@@ -69,7 +67,7 @@ export class Timeline {
 
   /** Whether some query has used columns here. */
   get isKnown(): boolean {
-    return this.#survey !== undefined;
+    return this.#snapshot !== undefined;
   }
 
   readonly vocabularyOf = (field: string): Vocabulary => {
@@ -79,31 +77,31 @@ export class Timeline {
   };
 
   /** Looks at the timeline as it is after this call. Gives nothing if there is no collection. */
-  survey(handle: Handle, shard: Shard, query: number): Promise<Survey | undefined> {
-    const survey = this.#surveying.then(() => this.#look(handle, shard, query));
-    this.#surveying = survey.catch(() => {});
-    return survey;
+  update(handle: Handle, shard: Shard, query: number): Promise<Snapshot | undefined> {
+    const snapshot = this.#updating.then(() => this.#look(handle, shard, query));
+    this.#updating = snapshot.catch(() => {});
+    return snapshot;
   }
 
-  #replace(survey: Survey | undefined): Survey | undefined {
-    const kept = new Set(survey?.segments);
-    for (const segment of this.#survey?.segments ?? []) if (!kept.has(segment)) segment.retire();
-    return this.#survey = survey;
+  #replace(snapshot: Snapshot | undefined): Snapshot | undefined {
+    const kept = new Set(snapshot?.segments);
+    for (const segment of this.#snapshot?.segments ?? []) if (!kept.has(segment)) segment.retire();
+    return this.#snapshot = snapshot;
   }
 
-  async #look(handle: Handle, shard: Shard, query: number): Promise<Survey | undefined> {
+  async #look(handle: Handle, shard: Shard, query: number): Promise<Snapshot | undefined> {
     let expired: Expired | undefined;
-    let checked = this.#survey?.lastId ?? 0;
+    let checked = this.#snapshot?.lastId ?? 0;
     let everyEdge = false;
     while (true) {
-      const old = this.#survey;
+      const old = this.#snapshot;
       const segments = old?.segments ?? [];
       const tail = segments.at(-1);
       const total = segments.reduce((sum, { size }) => sum + size, 0);
       everyEdge ||= segments.some(({ entered }) => entered);
       // The last segment grows with all the fields that it has, so that no query has to read it again.
-      const room = tail?.contents ? TUNING.segmentItems - tail.size : 0;
-      const fields = room > 0 ? [...tail!.contents!.columns.keys()] : undefined;
+      const room = tail?.block ? TUNING.segmentItems - tail.size : 0;
+      const fields = room > 0 ? [...tail!.block!.columns.keys()] : undefined;
       const reply = await handle.call(shard, SCRIPTS.survey, [JSON.stringify({
         size: TUNING.segmentItems,
         lookups: TUNING.lookups,
@@ -112,9 +110,9 @@ export class Timeline {
         checked: !segments.every(({ entered }) => entered) && checked,
         expired: (expired ?? old?.expired)?.reached,
         expiredAt: expired ? undefined : old?.expired.clock.toString(),
-        last: tail && spellEdge(tail.last),
+        last: tail && encodeEdge(tail.last),
         total: tail && !everyEdge ? total : undefined,
-        edges: tail && everyEdge ? segments.map(({ last }) => spellEdge(last)) : undefined,
+        edges: tail && everyEdge ? segments.map(({ last }) => encodeEdge(last)) : undefined,
         room,
         wanted: fields && wantedFor(fields),
       })]);
@@ -127,19 +125,19 @@ export class Timeline {
         continue;
       }
 
-      expired = reply.expired.from === spellEdge(START) ? new Expired(clock) : expired ?? old!.expired;
+      expired = reply.expired.from === encodeEdge(START) ? new Expired(clock) : expired ?? old!.expired;
       expired.add(reply.expired.members, reply.expired.reached);
       if (verdict === "same" || verdict === "cut") {
         this.#markEntered(reply.backdated);
         const same = verdict === "same" && reply.segments.length === 0;
-        if (same) return this.#survey = { ...instant, expired, segments };
+        if (same) return this.#snapshot = { ...instant, expired, segments };
         return this.#replace({ ...instant, expired, segments: this.#recut(reply, fields, query) });
       }
-      if (!old) this.#survey = { ...instant, expired, segments };
+      if (!old) this.#snapshot = { ...instant, expired, segments };
       checked = reply.checked;
       // Past some number, looking backdated items up costs more than listing every segment's members.
       const unchecked = (lastDatedId - checked) / handle.shards.length;
-      for (const segment of unchecked > TUNING.lookups + total / 2 ? segments : []) segment.entered = true;
+      for (const segment of unchecked > TUNING.lookups + total / 2 ? segments : []) segment.markEntered();
       if (verdict === "changed" && this.#cutBack(reply, query)) continue;
       this.#markEntered(reply.backdated);
       everyEdge ||= verdict === "changed";
@@ -147,36 +145,37 @@ export class Timeline {
   }
 
   #markEntered(edges: readonly string[]): void {
-    const segments = this.#survey?.segments ?? [];
+    const segments = this.#snapshot?.segments ?? [];
     for (const edge of edges.map(readEdge)) {
-      segments[firstWhere(segments.length, (at) => compareEdges(segments[at].last, edge) >= 0)].entered = true;
+      segments[firstWhere(segments.length, (at) => compareEdges(segments[at].last, edge) >= 0)].markEntered();
     }
   }
 
   /**
-   * Logs that are dated by their writer arrive a little out of order, and so do live items beside one from the future.
-   * If only the last segment was entered, this ends it before that place, and the rest is then read as new.
+   * Items often come in just before the newest end: logs arrive a little out of order, and live items come before one
+   * that is dated in the future. If only the last segment has gained items, this cuts it off before the first of them.
+   * What follows is then read as new, and the rest need not be read again. Gives whether it could do so.
    */
   #cutBack(reply: Surveyed, query: number): boolean {
-    const { segments, clock } = this.#survey!;
+    const { segments, clock } = this.#snapshot!;
     const tail = segments.at(-1)!;
-    const contents = tail.entered ? undefined : tail.ready([CHANGED]);
+    const block = tail.entered ? undefined : tail.ready([CHANGED]);
     let from = tail.last.score > clock ? clock + 1 : Infinity;
     for (const edge of reply.backdated) from = Math.min(from, readEdge(edge).score);
-    if (contents?.size !== tail.size || from > tail.last.score) return false;
-    const { numbers: scores } = contents.columns.get(CHANGED) as NumberColumn;
+    if (block?.size !== tail.size || from > tail.last.score) return false;
+    const { numbers: scores } = block.columns.get(CHANGED) as NumberColumn;
     const size = firstWhere(tail.size, (row) => scores[row] >= from);
     if (size === 0) return false;
-    const shorter = new Segment(tail.after, { score: scores[size - 1], id: contents.unpackIds()[size - 1] }, size);
-    this.#replace({ ...this.#survey!, segments: [...segments.slice(0, -1), shorter] });
-    shorter.inherit([tail], contents.filter((row) => row < size), query);
+    const shorter = new Segment(tail.after, { score: scores[size - 1], id: block.unpackIds()[size - 1] }, size);
+    this.#replace({ ...this.#snapshot!, segments: [...segments.slice(0, -1), shorter] });
+    shorter.inherit([tail], block.filter((row) => row < size), query);
     return true;
   }
 
-  /** The segments that the reply lists, with whatever still holds of the known ones. */
+  /** Makes the segments that the reply lists. Each inherits the columns of the known one that ended at the same edge. */
   #recut(reply: Surveyed, fields: readonly string[] | undefined, query: number): Segment[] {
-    const old = this.#survey?.segments ?? [];
-    const before = this.#survey?.clock ?? 0;
+    const old = this.#snapshot?.segments ?? [];
+    const before = this.#snapshot?.clock ?? 0;
     const segments = reply.verdict === "same" ? [...old] : [];
     let at = 0;
     for (const text of reply.segments) {
@@ -186,7 +185,7 @@ export class Timeline {
       // An empty stretch becomes part of the next segment.
       if (size === 0) continue;
       const after = segments.at(-1)?.last ?? START;
-      // Where the clock has passed, a changed item can have left and come in again.
+      // If the server's clock has moved through this stretch, an updated item can have left it and come in again.
       const passed = former && reply.clock > before && last.score > before && after.score <= reply.clock;
       const isHeir = former && !passed && compareEdges(former.last, last) === 0;
       const shrunk = isHeir && !former.entered && compareEdges(former.after, after) >= 0;
@@ -196,9 +195,8 @@ export class Timeline {
         if (reply.read?.last === text.slice(0, text.lastIndexOf(" "))) {
           segment.inherit([], packCells([reply.read], fields!, this.vocabularyOf), query);
         } else if (isHeir) {
-          segment.inherit([former], former.contents, query);
-          segment.inherited ||= !shrunk || former.contents?.size !== size;
-          segment.mayLack ||= !shrunk;
+          const trust = !shrunk ? "unsure" : former.block?.size === size ? "exact" : "extra";
+          segment.inherit([former], former.block, query, trust);
         }
       }
       const joined = segments.length > 0 && this.#join(segments.at(-1)!, segment, query);
@@ -211,13 +209,13 @@ export class Timeline {
   /** One segment in place of two small ones, if that loses little or nothing that is known. */
   #join(first: Segment, second: Segment, query: number): Segment | undefined {
     const size = first.size + second.size;
-    // An item that has moved from the one to the other would be in the contents twice, with no telling which is which.
-    const mayRepeat = first.contents && second.contents && (first.inherited || second.inherited);
+    // An item that has moved from the one to the other would be in the joined block twice, with old and new values.
+    const mayRepeat = first.block && second.block && (first.trust !== "exact" || second.trust !== "exact");
     if (size > TUNING.segmentItems || mayRepeat) return undefined;
     if (!sameFields(first, second) && Math.max(first.size, second.size) >= fewItems()) return undefined;
     const joined = new Segment(first.after, second.last, size);
-    const contents = second.contents && first.contents?.join(second.contents, this.vocabularyOf);
-    joined.inherit([first, second], contents, query);
+    const block = second.block && first.block?.join(second.block, this.vocabularyOf);
+    joined.inherit([first, second], block, query);
     return joined;
   }
 }

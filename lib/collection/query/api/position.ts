@@ -1,20 +1,17 @@
-/** Reads by position and by chance. */
-import { randomInt } from "node:crypto";
+/** Reads by position in the order of time. */
 import { inspect } from "node:util";
 import { QueryError } from "../../../errors.ts";
-import { oneRange, TIME_OPTIONS, type TimeOptions } from "../../../time/ranges.ts";
-import { decodeRows, type Item, type Row } from "../../item/item.ts";
+import type { Item } from "../../item/item.ts";
 import { targetOf } from "../../item/targets.ts";
+import { ALL_TIME } from "../../source/range.ts";
 import type { Handle } from "../../storage/handle.ts";
-import { SCRIPTS } from "../../storage/scripts.ts";
-import type { Shard } from "../../storage/shard.ts";
-import { countOn, countRanges } from "../run/count.ts";
-import { drawMatch } from "../draw.ts";
-import type { FilterOption } from "../language/filter_types.ts";
+import { Query } from "../query.ts";
+import { countRanges } from "../run/count.ts";
+import { pageInTime } from "../run/page.ts";
+import { allRows } from "../run/scan.ts";
 import { get, type GetOptions, Getter } from "./get.ts";
 import { GET_OPTIONS, type LimitOptions, readLimit } from "./options.ts";
-import { ALL_TIME, Query, toWire, type WireRange } from "../query.ts";
-import { allRows, fetchPage } from "../run/in_time.ts";
+import { random, type RandomOptions } from "./random.ts";
 
 /** The options of `getByPosition` and `getBySlice`. */
 export interface PositionOptions<T = Item> extends GetOptions<T> {
@@ -30,9 +27,6 @@ export interface SliceOptions<T = Item> extends PositionOptions<T> {
   stop?: number | null;
 }
 
-/** The options of `random`. */
-export interface RandomOptions<T = Item> extends GetOptions<T>, TimeOptions, FilterOption<T> {}
-
 const POSITION_OPTIONS = [...GET_OPTIONS, "desc"];
 
 function checkPosition(handle: Handle, position: number): void {
@@ -40,8 +34,8 @@ function checkPosition(handle: Handle, position: number): void {
   throw new QueryError(`${handle.baseKey}: a position is a whole number, found ${inspect(position, { depth: 0 })}`);
 }
 
-function queryFor({ handle, options, shape }: Getter, terms: unknown): Query {
-  return new Query(handle, terms, options, shape.fields);
+function queryFor({ handle, options, shape }: Getter): Query {
+  return new Query(handle, "", options, shape.fields);
 }
 
 function newestFirst(getter: Getter): boolean {
@@ -53,7 +47,7 @@ export async function getByPosition(handle: Handle, position: number, given: unk
   const getter = new Getter(handle, given, POSITION_OPTIONS);
   const fromEnd = position < 0;
   const skip = fromEnd ? -position - 1 : position;
-  const rows = await fetchPage(queryFor(getter, ""), ALL_TIME, newestFirst(getter) !== fromEnd, skip, 1);
+  const rows = await pageInTime(queryFor(getter), ALL_TIME, newestFirst(getter) !== fromEnd, skip, 1);
   return (await getter.present(rows))[0] ?? null;
 }
 
@@ -65,39 +59,12 @@ export async function getBySlice(handle: Handle, start: unknown, stop: unknown, 
   let [from, to] = [start ?? 0, stop ?? Number.MAX_SAFE_INTEGER] as number[];
   for (const position of [from, to]) checkPosition(handle, position);
   const getter = new Getter(handle, given, POSITION_OPTIONS);
-  const query = queryFor(getter, "");
+  const query = queryFor(getter);
   if (from < 0 || to < 0) {
     const [size] = await countRanges(query, [ALL_TIME]);
     [from, to] = [from, to].map((position) => position < 0 ? Math.max(0, size + position) : position);
   }
-  return await getter.present(await fetchPage(query, ALL_TIME, newestFirst(getter), from, to - from));
-}
-
-/** One shard, each as likely as it has matches. */
-async function drawShard(query: Query, range: WireRange): Promise<Shard> {
-  const { shards } = query.handle;
-  const counts = (await Promise.all(shards.map((shard) => countOn(query, shard, [range])))).flat();
-  let drawn = randomInt(counts.reduce((sum, count) => sum + count) || 1);
-  return shards.find((_, i) => (drawn -= counts[i]) < 0) ?? shards[0];
-}
-
-export async function random(handle: Handle, terms: unknown, options: RandomOptions = {}): Promise<unknown> {
-  const getter = new Getter(handle, options, [...GET_OPTIONS, ...TIME_OPTIONS, "filter"]);
-  const range = toWire(oneRange(getter.options, `${handle.baseKey}: random`));
-  const query = queryFor(getter, terms);
-  if (query.filter) return (await getter.present(await drawMatch(query, range)))[0] ?? null;
-  const reply = await handle.when("read", async () => {
-    const shard = handle.shards.length === 1 ? handle.shards[0] : await drawShard(query, range);
-    return await handle.call(shard, SCRIPTS.random, [query.encode({ range }), String(randomInt(2 ** 31))]);
-  });
-  let rows: Row[] = decodeRows(handle.baseKey, reply?.packed ?? "");
-  // Matches too rare to hit by drawing are counted instead. If the chosen one is gone meanwhile, count again.
-  while (rows.length === 0 && (reply?.packed === null || handle.shards.length > 1)) {
-    const [count] = await countRanges(query, [range]);
-    if (count === 0) break;
-    rows = await fetchPage(query, range, false, randomInt(count), 1);
-  }
-  return (await getter.present(rows))[0] ?? null;
+  return await getter.present(await pageInTime(query, ALL_TIME, newestFirst(getter), from, to - from));
 }
 
 export async function at(handle: Handle, key: string | number, given: unknown): Promise<unknown> {
@@ -117,6 +84,6 @@ export async function recentUniqueValues(handle: Handle, options?: LimitOptions)
   const query = new Query(handle, "", {}, [unique.field]);
   const rows = most === Infinity
     ? await allRows(query, ALL_TIME, true)
-    : await fetchPage(query, ALL_TIME, true, 0, most);
+    : await pageInTime(query, ALL_TIME, true, 0, most);
   return rows.map(({ item }) => item[unique.field] as string | number);
 }

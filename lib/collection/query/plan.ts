@@ -1,0 +1,95 @@
+/**
+ * The planner. There are two routes to the matches of a shard: walking the sorted sets of an index, whose cost grows
+ * with the items that the terms leave, and scanning blocks of columns, whose cost grows with the items in the range.
+ * Nothing else chooses between them.
+ */
+import { TUNING } from "../columns/tuning.ts";
+import type { BlockList, BlockRequest, CountRequest, Counts, Estimate, Source } from "../source/source.ts";
+import type { Handle } from "../storage/handle.ts";
+import type { Query } from "./query.ts";
+
+/** A plan carries what the planner has found out on the way, so that it need not be asked again. */
+export type Plan =
+  | { route: "index"; reason: Reason; counts?: Counts }
+  | { route: "blocks"; reason: Reason; blocks: BlockList };
+
+type Reason = "only route" | "short walk" | "cheaper" | "preferred";
+
+/** Rough costs in microseconds: an entry that is counted, an item that is fetched, and a call to the server. */
+const COSTS = { counted: 1.5, fetched: 7, call: 150 };
+/** What one item of a block costs, by where its columns come from. */
+const PER_ITEM = { memory: 0.004, copy: 0.01, members: 0.1, items: 4 };
+/** Making items into columns serves later queries too, so a query is charged only this share of it. */
+const SHARE_OF_FIRST_READ = 1 / 8;
+/** A count that examines no more entries than this is done sooner than the blocks can be listed. */
+const SHORT_COUNT = 500;
+
+/** For each collection, what walks have cost that blocks in memory would have saved. */
+const spentOnWalks = new WeakMap<Handle, number>();
+
+/** Whether the sorted sets can answer by themselves. They know the terms and the order of time, but no filter. */
+export function indexAnswers(query: Query, source: Source): boolean {
+  return source.index !== undefined && !query.filter;
+}
+
+/** How to get at the values of every match. */
+export async function planRead(query: Query, source: Source, request: BlockRequest): Promise<Plan> {
+  if (!source.index || (query.terms.groups.length === 0 && !query.insertTs)) {
+    return { route: "blocks", reason: "only route", blocks: await source.blocks(query, request) };
+  }
+  return await compare(query, source, request, await source.index.estimate(query, request.range), COSTS.fetched);
+}
+
+/**
+ * How to count the matches. The index is asked to count at once if that is short, since an estimate would take as long.
+ * A plan on the index without `counts` means that the matches have to be walked one by one.
+ */
+export async function planCount(
+  query: Query,
+  source: Source,
+  request: BlockRequest,
+  what: CountRequest,
+): Promise<Plan> {
+  if (indexAnswers(query, source)) {
+    const index = source.index!;
+    let result = await index.count(query, what, TUNING.prefer ? -1 : SHORT_COUNT);
+    let plan: Plan = { route: "index", reason: "short walk" };
+    if (result && "entries" in result) {
+      plan = await compare(query, source, request, result, COSTS.counted);
+      if (plan.route === "blocks") return plan;
+      result = await index.count(query, what);
+    }
+    if (result) return { ...plan, counts: result as Counts };
+    // Updates have spoiled a count that took several scripts. Reading the matches can tell them apart by their ids.
+  }
+  return await planRead(query, source, request);
+}
+
+async function compare(
+  query: Query,
+  source: Source,
+  request: BlockRequest,
+  { entries, items }: Estimate,
+  costOfEntry: number,
+): Promise<Plan> {
+  const walk = entries * costOfEntry;
+  if (TUNING.prefer === "index") return { route: "index", reason: "preferred" };
+  if (!TUNING.prefer && walk < PER_ITEM.memory * items + COSTS.call) return { route: "index", reason: "short walk" };
+  const blocks = await source.blocks(query, request);
+  if (TUNING.prefer) return { route: "blocks", reason: "preferred", blocks };
+
+  // Calls for blocks travel together, so each costs less than one that is waited for.
+  const costOf = (from: keyof typeof PER_ITEM): number =>
+    PER_ITEM[from] * blocks.work[from].items + (from === "memory" ? 0 : blocks.work[from].blocks * COSTS.call / 4);
+  const scan = costOf("memory") + costOf("copy") + costOf("members");
+  // The first read of a field is slow, so one query alone would rather walk. But repeated walks add up, and once they
+  // have cost as much as that read it is made. From then on every such query takes the quick route.
+  const spent = spentOnWalks.get(query.handle) ?? 0;
+  const firstRead = Math.max(0, costOf("items") * SHARE_OF_FIRST_READ - spent / query.handle.shards.length);
+  if (walk >= scan + firstRead) {
+    if (blocks.work.items.blocks > 0) spentOnWalks.delete(query.handle);
+    return { route: "blocks", reason: "cheaper", blocks };
+  }
+  if (walk >= scan) spentOnWalks.set(query.handle, spent + walk);
+  return { route: "index", reason: "cheaper" };
+}
