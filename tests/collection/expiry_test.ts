@@ -125,7 +125,7 @@ for (const size of [9, 2400]) {
     await until("all is freed", async () => (await c.size(), !(await keys()).some((key) => key.endsWith(":expires"))));
     const content = await dump();
     assert.deepEqual(Object.keys(content).filter((key) => /doomed|history/.test(key)), []);
-    assert.deepEqual(Object.keys(content).filter((key) => /:\d+$/.test(key)).length, left);
+    assert.deepEqual(Object.keys(content).filter((key) => /\}:\d+$/.test(key)).length, left);
     assert.deepEqual([
       Object.keys((await c.getStats()).counts).filter((id) => id === ids[1] || id === ids[2]),
       await c.verify(),

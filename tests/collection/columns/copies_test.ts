@@ -230,7 +230,7 @@ test("a count never waits for a first read, and uses columns once they are there
   const ask = async ({ c }) => [await c.count("k:1, j:1"), await c.countBy("j", "k:0", { limit: 1 })];
   const surveys = ({ calls }) => calls.filter(({ name }) => name === "survey").length;
   await using first = await newcomer(url);
-  assert.deepEqual([await ask(first), surveys(first)], [[3000, [[0, 3000]]], 0]);
+  assert.deepEqual([await ask(first), first.reads()], [[3000, [[0, 3000]]], 0]);
   await first.c.aggregate("max(n)");
   first.reads();
   assert.deepEqual([await ask(first), first.reads()], [[3000, [[0, 3000]]], 0]);

@@ -86,13 +86,17 @@ export class IndexedSource implements Source {
 
   async history(target: string, limit: number): Promise<string[] | undefined> {
     const { handle, shard } = this;
-    let page = await handle.call(shard, SCRIPTS.history, [target, limit < Infinity ? String(-limit) : "0"]);
-    if (!page?.id) return undefined;
-    const pages = [page.entries];
-    while (page?.next && (page = await handle.call(shard, SCRIPTS.history, [`#${page.id}`, String(page.next)]))) {
-      pages.push(page.entries);
+    // A writer may push entries past the `historyLimit` before they are read. The read then starts again, in larger steps.
+    for (let pages = 1;; pages *= 2) {
+      let page = await handle.call(shard, SCRIPTS.history, [target, limit < Infinity ? `${-limit}` : "0", `${pages}`]);
+      if (!page?.id) return undefined;
+      const read = [page.entries];
+      while (page?.next) {
+        page = await handle.call(shard, SCRIPTS.history, [`#${page.id}`, page.next, `${pages}`]);
+        read.push(page?.entries ?? []);
+      }
+      if (page?.id) return read.flat().slice(-limit);
     }
-    return pages.flat().slice(-limit);
   }
 
   async expiry(target: string): Promise<number | undefined> {
