@@ -1,12 +1,11 @@
 import { Buffer } from "node:buffer";
-import { readFileSync } from "node:fs";
 import { CHANGED } from "../../../../lib/collection/columns/column.ts";
 import { mayHold, probeOf, readSummary, summaryPart } from "../../../../lib/collection/source/packed/block/mod.ts";
+import stored from "../../../fixtures/block-1.json" with { type: "json" };
 import { assert, columnOf, NAME, open, pinnedRows, range } from "./setup.ts";
 
 // The file is never written again: it stands for the blocks that users have stored.
 Deno.test("a block that was written in format 1 is read as it was written", () => {
-  const stored = JSON.parse(readFileSync(new URL("block-1.json", import.meta.url), "utf8"));
   const parts = new Map(Object.entries(stored).map(([part, base64]) => [part, Buffer.from(base64, "base64")]));
   const rows = pinnedRows(), reader = open(parts, { fields: "all" });
   assert.deepEqual(reader.items(range(reader.size)), rows.map((row) => row.parts));

@@ -92,21 +92,24 @@ const { value } = fc.letrec((tie) => ({
 }));
 const path = fc.array(key, { minLength: 1, maxLength: 3 }).map((keys) => keys.join("."));
 
-Deno.test("any items come back exactly, whole or by column", () => {
+Deno.test("any items come back exactly, whole or by column", async () => {
   const items = fc.array(objectOf(key, value), { maxLength: 12 });
   const paths = fc.array(fc.oneof(path, key.map(exactly)), { minLength: 8, maxLength: 8 });
-  fc.assert(fc.property(items, paths, (items, paths) => void check(rowsOf(items), paths)), { seed: 1, numRuns: 400 });
+  await fc.assert(fc.property(items, paths, (items, paths) => void check(rowsOf(items), paths)), {
+    seed: 1,
+    numRuns: 400,
+  });
 });
 
-Deno.test("objects that have the same keys come back exactly, and so does every path into them", () => {
+Deno.test("objects that have the same keys come back exactly, and so does every path into them", async () => {
   const inner = fc.oneof(jsonScalar, objectOf(fc.constantFrom("a", "b", "a.b"), jsonScalar));
   const item = fc.record({ a: fc.record({ a: inner, b: inner, "a.b": jsonScalar }, { requiredKeys: ["b"] }) });
   const paths = ["a", "a.a", "a.b", "a.a.b", "a.b.a", "a.b.a.b", "a.a.a.b", "a.c", "a.b.0"];
   const property = fc.property(fc.array(item, { minLength: 2 }), (items) => void check(rowsOf(items), paths));
-  fc.assert(property, { seed: 2, numRuns: 100 });
+  await fc.assert(property, { seed: 2, numRuns: 100 });
 });
 
-Deno.test("long columns of every kind of value come back exactly, also when the kinds are mixed", () => {
+Deno.test("long columns of every kind of value come back exactly, also when the kinds are mixed", async () => {
   const kinds = [
     () => undefined,
     () => null,
@@ -134,10 +137,10 @@ Deno.test("long columns of every kind of value come back exactly, also when the 
     const random = seeded(seed);
     check(rowsOf(range(size).map((at) => ({ v: mix[random(mix.length)](random, at) }))), ["v", "v.n"]);
   });
-  fc.assert(property, { seed: 3, numRuns: 120, examples: kinds.map((kind) => [[kind], 1, 700]) });
+  await fc.assert(property, { seed: 3, numRuns: 120, examples: kinds.map((kind) => [[kind], 1, 700]) });
 });
 
-Deno.test("ids and times are any safe integers, and a time may be unknown", () => {
+Deno.test("ids and times are any safe integers, and a time may be unknown", async () => {
   const time = fc.oneof(fc.maxSafeInteger(), fc.integer(), fc.constant(NaN));
   const list = (number) => fc.array(number, { minLength: 20, maxLength: 20 });
   const times = fc.oneof(list(time), list(fc.constant(NaN)), list(fc.integer().map((ms) => 1000 * ms)));
@@ -145,7 +148,7 @@ Deno.test("ids and times are any safe integers, and a time may be unknown", () =
   const property = fc.property(ids, times, (ids, times) => {
     check(ids.sort((a, b) => a - b).map((id, at) => ({ id, time: times[at], parts: NO_FIELDS })), []);
   });
-  fc.assert(property, { seed: 4, numRuns: 200 });
+  await fc.assert(property, { seed: 4, numRuns: 200 });
 });
 
 Deno.test("a block may have more than 65,536 rows and values", () => {

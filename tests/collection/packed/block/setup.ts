@@ -47,7 +47,7 @@ export function logLine(random, at) {
   };
 }
 
-/** The rows of `block-1.json`. */
+/** The rows of `tests/fixtures/block-1.json`. */
 export function pinnedRows() {
   const random = seeded(7);
   const rows = rowsOf(
