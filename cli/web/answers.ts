@@ -4,9 +4,11 @@ import { inCommandTerms } from "../advice.ts";
 import { chart } from "./chart.ts";
 import { collections } from "./collections.ts";
 import { csv } from "./csv.ts";
+import { dates } from "./dates.ts";
 import { distribution } from "./distribution.ts";
 import { fields } from "./fields.ts";
-import { item, items } from "./items.ts";
+import { item } from "./item.ts";
+import { items } from "./items.ts";
 import type { FirstReads } from "./progress.ts";
 import { top } from "./top.ts";
 
@@ -25,7 +27,7 @@ type Route = (params: URLSearchParams, reads: FirstReads, signal: AbortSignal) =
 const progress: Question = (params, reads) => reads.of(params.get("c") ?? "");
 
 const QUESTIONS = new Map<string, Question>(
-  Object.entries({ collections, fields, chart, top, distribution, items, item, progress }),
+  Object.entries({ collections, fields, chart, top, distribution, items, item, dates, progress }),
 );
 
 /** The status of a failure, and the kind by which the page decides where to show it. */

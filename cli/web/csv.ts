@@ -1,13 +1,14 @@
 /** All the matches as a file for a spreadsheet. */
 import { csvOfAllFields, exported } from "../formats/item_writer.ts";
 import { EXACT_TIME, type Item } from "../output/items.ts";
-import { orderIn, type View, viewIn } from "./view.ts";
+import { orderIn, scopeOf, type View, viewIn } from "./view.ts";
 
 /** Each page of a sorted result looks at every match, so there should be few. */
 const PAGE_SIZE = 20_000;
 
-async function* sorted({ collection, terms, filter, time }: View, order: object): AsyncGenerator<Item> {
-  const options = { ...time, ...EXACT_TIME, ...order, filter };
+async function* sorted(view: View, order: object): AsyncGenerator<Item> {
+  const { collection, terms } = view;
+  const options = { ...scopeOf(view), ...EXACT_TIME, ...order };
   if (!("sortBy" in order)) return yield* collection.scan(terms, options);
   let after: string | null = null;
   do {

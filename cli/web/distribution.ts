@@ -1,6 +1,6 @@
 /** How the numbers of one field are spread. */
 import { countBins, handleOf } from "../../lib/internal.ts";
-import { viewIn } from "./view.ts";
+import { scopeOf, viewIn } from "./view.ts";
 
 const MOST_BINS = 48;
 /** Round numbers that are about evenly spaced on a logarithmic scale. */
@@ -47,9 +47,10 @@ function scaleFor({ min, p1, p50, p99, max }: Marks): Pick<Distribution, "edges"
 
 /** The distribution of `field` among the matches. */
 export async function distribution(params: URLSearchParams): Promise<Distribution> {
-  const { collection, terms, filter, time } = await viewIn(params);
+  const view = await viewIn(params);
+  const { collection, terms } = view;
   const field = params.get("field") ?? "";
-  const options = { ...time, filter };
+  const options = scopeOf(view);
   const asked = Object.fromEntries(MARKS.map((mark) => [mark, `${mark}(${field})`]));
   const found = await collection.aggregate(asked, terms, options) as Record<string, unknown>;
   const finite = MARKS.map((mark) => found[mark]).filter(Number.isFinite) as number[];

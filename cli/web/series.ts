@@ -2,9 +2,9 @@
 import { encodeValue } from "../../lib/internal.ts";
 import { countOf, measureOf, measures } from "./measure.ts";
 import { literal, termsIn } from "./search.ts";
-import { rank } from "./top.ts";
-import { type Shown, whole } from "./values.ts";
-import type { View } from "./view.ts";
+import { rank, type Ranking } from "./top.ts";
+import { abridged, type Shown } from "./values.ts";
+import { scopeOf, type View } from "./view.ts";
 
 const MOST_SERIES = 7;
 
@@ -26,20 +26,20 @@ function narrowed(filter: string, field: string, values: unknown[]): string {
 /** The first values of the field's card, over the bars that begin at `starts`, and whether others were left out. */
 export async function split(
   view: View,
-  field: string,
-  measure: string | undefined,
+  ranking: Ranking,
   buckets: { bucket: string; tsTz: string },
   starts: number[],
 ): Promise<{ series: Series[]; others: boolean }> {
-  const { values: ranked } = await rank(view, field, measure);
+  const { field, measure, least } = ranking;
+  const { values: ranked } = await rank(view, ranking);
   const values = ranked.slice(0, MOST_SERIES).map(([value]) => value);
-  const others = ranked.length > values.length;
+  const others = ranked.length > values.length || (measure !== undefined && least > 1);
   const filter = others ? narrowed(view.filter, field, values) : view.filter;
-  const options = { ...view.time, ...buckets, filter, by: [field] };
+  const options = { ...scopeOf(view), ...buckets, filter, by: [field] };
   const rows = await view.collection.aggregate(measures(measure), view.terms, options);
 
   const series = new Map(values.map((value): [string, Series] => {
-    return [encodeValue(value), { value: whole(value), points: starts.map(() => measure ? null : 0) }];
+    return [encodeValue(value), { value: abridged(value), points: starts.map(() => measure ? null : 0) }];
   }));
   const barAt = new Map(starts.map((start, bar) => [start, bar]));
   for (const row of rows) {

@@ -6,7 +6,7 @@ export interface Shown {
   /** `string`, `number`, `boolean`, `bigint`, `null`, `date` or `object`. */
   type: string;
   text: string;
-  /** Whether `text` is only the beginning. */
+  /** Whether `text` is only a part of it. */
   cut?: true;
 }
 
@@ -18,8 +18,8 @@ export function typeOf(value: unknown): string {
 function shown(value: unknown, most: number, oneLine: boolean): Shown {
   const type = typeOf(value);
   const text = type !== "object" && type !== "date" ? String(value) : inspect(value, {
-    depth: oneLine ? 2 : 12,
-    maxArrayLength: oneLine ? 20 : 500,
+    depth: oneLine ? 2 : Infinity,
+    maxArrayLength: oneLine ? 20 : most,
     maxStringLength: most,
     breakLength: oneLine ? Infinity : 60,
     compact: oneLine || 3,
@@ -32,7 +32,12 @@ export function brief(value: unknown): Shown {
   return shown(value, 200, true);
 }
 
-/** As much as anyone would read on a page, and more than an index value can be. */
-export function whole(value: unknown): Shown {
+/** Enough to tell a value from the others in a list, and more than an index value can be. */
+export function abridged(value: unknown): Shown {
   return shown(value, 10_000, false);
+}
+
+/** All of a value, unless it is so long that a browser would stall over it. */
+export function whole(value: unknown): Shown {
+  return shown(value, 1_000_000, false);
 }

@@ -1,5 +1,6 @@
 /** From the parameters of a request to the arguments of a query. */
 import { parseDuration, splitBaseKey } from "../../lib/internal.ts";
+import { Temporal } from "../../lib/runtime/temporal.ts";
 import { Collection, ValidationError } from "../../mod.ts";
 import { quoted } from "../output/words.ts";
 import { divide } from "./search.ts";
@@ -14,10 +15,15 @@ export interface View {
   collection: Collection;
   terms: string;
   filter: string;
-  /** Empty for all time. */
-  time: { since?: string; start?: Date; end?: Date };
-  /** The length of the range in milliseconds, unless it is all time. */
-  span?: number;
+  /** The range as options of a query. It is empty for all time. */
+  time: { since?: string; start?: Date; end?: Date; endTs?: string };
+  /** Where the range starts and where the time after it starts, in milliseconds, unless it is all time. */
+  limits?: [from: number, to: number];
+}
+
+/** The options with which a query finds the view's items. */
+export function scopeOf({ time, filter }: View): View["time"] & Pick<View, "filter"> {
+  return { ...time, filter };
 }
 
 /** The error for a parameter that makes no sense. */
@@ -40,17 +46,35 @@ export function numberIn(params: URLSearchParams, name: string, fallback: number
   throw refusal(params, name, `a whole number from 1 to ${most}`);
 }
 
-function rangeIn(params: URLSearchParams): Pick<View, "time" | "span"> {
+/** The parameter `tz`. */
+export function zoneIn(params: URLSearchParams): string {
+  try {
+    return Temporal.Now.zonedDateTimeISO(params.get("tz") ?? "UTC").timeZoneId;
+  } catch {
+    throw refusal(params, "tz", "a time zone such as Europe/Paris");
+  }
+}
+
+/**
+ * `asof` leaves out all later items, unless the cursor `after` fixes the place. `paused` is the moment from which a
+ * paused page counts its range back.
+ */
+function rangeIn(params: URLSearchParams): Pick<View, "time" | "limits"> {
+  const cutoff = params.has("asof") && !params.has("after") ? { endTs: instantIn(params, "asof") } : undefined;
   if (params.has("from") || params.has("to")) {
     const [from, to] = ["from", "to"].map((name) => Date.parse(instantIn(params, name)));
     if (to <= from) throw refusal(params, "to", 'later than "from"');
     // `to` is where the next bar starts, and the end of a query is inclusive.
-    return { time: { start: new Date(from), end: new Date(to - 1) }, span: to - from };
+    const end = cutoff && Date.parse(cutoff.endTs) < to ? cutoff : { end: new Date(to - 1) };
+    return { time: { start: new Date(from), ...end }, limits: [from, to] };
   }
   const range = params.get("range") ?? "all";
-  if (range === "all") return { time: {} };
+  if (range === "all") return { time: { ...cutoff } };
   if (!/^[1-9]\d{0,3}[smhd]$/.test(range)) throw refusal(params, "range", "all, or a length such as 15m, 6h or 7d");
-  return { time: { since: range }, span: parseDuration(range, "range") };
+  const now = params.has("paused") ? Date.parse(instantIn(params, "paused")) : Date.now();
+  const from = now - parseDuration(range, "range");
+  const start = params.has("paused") ? { start: new Date(from) } : { since: range };
+  return { time: { ...start, ...cutoff }, limits: [from, now] };
 }
 
 /** The collection that `c` names, opened so that reading it stores nothing: no statistics, no copies of columns. */

@@ -1,18 +1,9 @@
 import { Collection } from "../../mod.ts";
 import { assert } from "../support/assert.ts";
-import { browserTest, param, request, requests, shows } from "./page.ts";
+import { browserTest, drag, param, request, requests, shows } from "./page.ts";
 
 const OLD = Date.parse("2001-03-01T12:30:00Z");
 const FIRST_ROW = "#items tbody tr";
-
-/** Drags across an element, between two shares of its width. */
-async function drag(page, selector, from, to) {
-  const { x, y, width, height } = await page.locator(selector).boundingBox();
-  await page.mouse.move(x + from * width, y + height / 2);
-  await page.mouse.down();
-  await page.mouse.move(x + to * width, y + height / 2, { steps: 3 });
-  await page.mouse.up();
-}
 
 browserTest("three clicks tell what got slow and where, without any index", async ({ connection, open }) => {
   const log = new Collection("app", "call", { shards: 2, connection });

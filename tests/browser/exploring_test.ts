@@ -88,9 +88,9 @@ browserTest("the keyboard alone filters, zooms and opens an item with its histor
   await shows(page, FIRST_ROW, /req-590/);
   await tabTo("a.open");
   await press("Enter");
-  await shows(page, "#item", /demo:request:591.*headers\s+\{ n: 590 \}.*1 change\s+ms\s+147\.5 → 7/is);
+  await shows(page, "#item", /demo:request:591.*headers\s+\{ n: 590 \}.*1 change\s+ms\s+was 147\.5, later 7/is);
   await log.update("req-590", { status: 200 });
-  await shows(page, "#item", /2 changes\s+status\s+500 → 200/i);
+  await shows(page, "#item", /2 changes\s+status\s+was 500, later 200/i);
   await log.delete("req-590");
   await shows(page, "#item", /may have been deleted/);
   await press("Escape");

@@ -58,3 +58,12 @@ export async function requests(connection, end = Date.now()): Promise<Collection
   await log.addMany(items, { ts: ({ headers }) => new Date(end - (600 - headers.n) * 3000) });
   return log;
 }
+
+/** Drags across an element, between two shares of its width. */
+export async function drag(page, selector, from, to) {
+  const { x, y, width, height } = await page.locator(selector).boundingBox();
+  await page.mouse.move(x + from * width, y + height / 2);
+  await page.mouse.down();
+  await page.mouse.move(x + to * width, y + height / 2, { steps: 3 });
+  await page.mouse.up();
+}

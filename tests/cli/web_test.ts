@@ -85,7 +85,7 @@ redisTest("the dashboard answers questions about a collection", async ({ connect
     const fields = Object.fromEntries((await body("item", { c: "odd:value", item: id })).fields);
     assert.deepEqual([fields.big.text, fields.nan.text, fields.at.text], [`${2n ** 70n}`, "NaN", new Date(0).toJSON()]);
     assert.match(fields.cycle.text + fields.map.text, /Circular.*Map.*Set.*Uint8Array.*7/s);
-    assert.deepEqual(fields.long, { type: "string", text: "é".repeat(10_000), cut: true });
+    assert.deepEqual(fields.long, { type: "string", text: "é".repeat(1_000_000), cut: true });
     assert.ok(JSON.stringify(await body("items", { c: "odd:value" })).length < 1000);
   });
 

@@ -3,33 +3,39 @@ import { ask } from "./api.js";
 import { ageCards, cardQuestions, showCard, showCards } from "./cards.js";
 import { showChart } from "./chart.js";
 import { showChoices } from "./choices.js";
+import { offerColumns } from "./columns.js";
 import { completeWith } from "./complete.js";
 import { byId } from "./dom.js";
 import { Feed } from "./feed.js";
-import { HOUR, MINUTE, SECOND, ZONE } from "./format.js";
+import { HOUR, MINUTE, SECOND } from "./format.js";
 import { showCollections } from "./frame.js";
 import { showHealth } from "./health.js";
 import { showItem } from "./item.js";
-import { isHeld, showItems } from "./items.js";
+import { isHeld, redrawItems, showItems } from "./items.js";
+import { frozen, isPaused, noteMoment, togglePause } from "./pause.js";
+import "./popovers.js";
 import { followProgress } from "./progress.js";
 import { currentView, go, linkTo, onViewChange } from "./view.js";
+import { zone } from "./zone.js";
 
 const TICK = 250;
 /** After this long a query may be reading a field for the first time. */
 const PATIENCE = 400;
 
 let listings = null;
+/** When they were read. */
+let listedAt;
 /** The collection on show. */
 let listing;
 /** Its fields, and the cards that it gets unasked, once they are known. */
 let survey = null;
-let paused = false;
 
 /** A feed whose outcome shows at once, rather than at the next tick. */
 const feedOf = (load) => new Feed(load, report);
 
 const list = feedOf(async (_, work) => {
   listings = await ask("collections", {}, work);
+  listedAt = Date.now();
   show();
 });
 
@@ -43,15 +49,19 @@ const fields = feedOf(async ({ c }, work) => {
 /** The id of each panel → its feed. */
 const feeds = {
   chart: feedOf(async ({ overlapping, ...query }, work) =>
-    showChart(await ask("chart", query, work), listing, { ...query, overlapping })
+    showChart(await ask("chart", frozen(query), work), listing, { ...query, overlapping })
   ),
-  items: feedOf(async (query, work) => showItems({ ...await ask("items", query, work), after: query.after })),
+  items: feedOf(async (query, work) => {
+    const page = await ask("items", frozen(query), work);
+    noteMoment(page.moment);
+    showItems({ ...page, after: query.after });
+  }),
   item: feedOf(async (query, work) => showItem(await ask("item", query, work), listing)),
   // One card at a time: each shows as soon as it is known, and a change of view spares Redis the rest.
   tops: feedOf(async ({ cards, ...query }, work) => {
     ageCards();
     for (const [key, route, own] of cards) {
-      const answer = await ask(route, { ...query, ...own }, work).catch((error) => {
+      const answer = await ask(route, frozen({ ...query, ...own }), work).catch((error) => {
         if (error.kind !== "terms") throw error;
         return { refusal: error.message };
       });
@@ -62,7 +72,7 @@ const feeds = {
 
 function questions(view) {
   if (!listing) return {};
-  const { c, filter, range, from, to, measure, split, sort, after, page, asof, item } = view;
+  const { c, filter, range, from, to, measure, split, least, sort, col, after, page, asof, item } = view;
   const query = { c, filter, range, from, to };
   const overlapping = Boolean(survey?.fields.some(({ name, kind }) => name === split && kind === "tags"));
   return {
@@ -71,11 +81,12 @@ function questions(view) {
       ...query,
       measure,
       split,
+      least,
       overlapping,
-      tz: ZONE,
+      tz: zone(),
       bars: (innerWidth < 760 ? 60 : 130) / (measure || overlapping ? 2 : 1),
     },
-    items: { ...query, sort, after, page, asof },
+    items: { ...query, sort, col, after, page, asof },
     tops: survey && { ...query, cards: cardQuestions(view, listing) },
     item: item && { c, item },
   };
@@ -96,19 +107,25 @@ function surveyStamp({ size, updated, indexFields }) {
 }
 
 function report() {
+  const paused = isPaused();
+  if (listings) showCollections(listings, currentView().c, listing, (paused || list.error) && listedAt);
   showHealth({ list, fields, ...feeds }, { listing, known: survey?.fields ?? [], paused, reached: listings !== null });
 }
+
+/** A feed that lost its server tries again even while the page is paused. */
+const retryStamp = (feed) => !document.hidden && feed.error?.lasting === false && Date.now();
 
 /** Gives every feed its question, and lets those that are due ask again. */
 function tick() {
   const view = currentView();
-  const live = !paused && !document.hidden;
-  list.follow({}, live && Date.now());
-  fields.follow(listing ? { c: view.c } : null, live && listing && !list.error && surveyStamp(listing));
+  const live = !isPaused() && !document.hidden;
+  list.follow({}, live ? Date.now() : retryStamp(list));
+  const surveying = listing && !list.error && (live ? surveyStamp(listing) : retryStamp(fields));
+  fields.follow(listing ? { c: view.c } : null, surveying);
   const asked = questions(view);
   for (const [id, feed] of Object.entries(feeds)) {
-    const still = !live || list.error || (id === "items" && (view.item || isHeld()));
-    feed.follow(asked[id] ?? null, !still && stampOf(id, view));
+    const held = id === "items" && (view.item || isHeld());
+    feed.follow(asked[id] ?? null, !list.error && (live && !held ? stampOf(id, view) : retryStamp(feed)));
   }
   const isWaiting = Object.values(feeds).some(({ outdated, waited }) => outdated && waited > PATIENCE);
   followProgress(isWaiting ? view.c : null);
@@ -129,22 +146,26 @@ function show() {
   }
   if (next?.key !== listing?.key) {
     survey = null;
-    [showChart, showItems].forEach((clear) => clear(null));
+    [showChart, showItems, noteMoment].forEach((clear) => clear(null));
   }
   listing = next;
-  showCollections(listings, view.c, listing);
   const [known, cards] = survey ? [survey.fields, view.card ?? survey.cards] : [[], []];
   showCards(cards, known);
   showChoices(known, cards);
   completeWith(known, listing?.size);
+  offerColumns(known.map(({ name }) => name));
   tick();
 }
 
-byId("live").addEventListener("click", () => {
-  paused = !paused;
+byId("live").addEventListener("click", ({ currentTarget }) => {
+  if (currentTarget.className !== "down") togglePause();
   for (const feed of [list, fields, ...Object.values(feeds)]) feed.hurry();
+  redrawItems();
   tick();
 });
-onViewChange(show);
+onViewChange(() => {
+  show();
+  redrawItems();
+});
 setInterval(() => document.hidden || tick(), TICK);
 tick();

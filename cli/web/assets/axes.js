@@ -1,5 +1,6 @@
 /** Where the chart's axes have their labels. */
-import { dateAndTime, DAY, HOUR, MINUTE, SECOND, wallClock } from "./format.js";
+import { dateAndTime, DAY, HOUR, MINUTE, SECOND } from "./format.js";
+import { wallClock } from "./zone.js";
 
 const MONTH = 30 * DAY;
 const STEPS = [
@@ -17,20 +18,31 @@ export function valueTicks(least, most, whole) {
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].find((n) => n * power >= rough) * power;
   const first = Math.floor(least / step);
-  return Array.from({ length: Math.max(1, Math.ceil(most / step) - first) + 1 }, (_, i) => (first + i) * step);
+  return Array.from(
+    { length: Math.max(1, Math.ceil(most / step) - first) + 1 },
+    (_, i) => Number(((first + i) * step).toPrecision(15)),
+  );
+}
+
+/** The least and the most that the axis must reach. It starts at 0, unless the lines would then look flat. */
+export function extentOf(heights, areLines) {
+  const known = heights.filter((height) => height !== null);
+  const [least, most] = [Math.min(...known), Math.max(...known)];
+  const looksFlat = most > least && most - least < Math.abs(most) / 50;
+  return areLines && looksFlat ? [least, most] : [Math.min(0, least), Math.max(0, most)];
 }
 
 /** Which step of the calendar an instant falls in. */
 function stepOf(ms, step) {
   if (step < MONTH) return Math.floor((wallClock(ms) - FIRST_MONDAY) / step);
-  const date = new Date(ms);
-  return Math.floor((date.getFullYear() * 12 + date.getMonth()) / (step / MONTH));
+  const date = new Date(wallClock(ms));
+  return Math.floor((date.getUTCFullYear() * 12 + date.getUTCMonth()) / (step / MONTH));
 }
 
 function label(ms, step) {
   if (step < DAY && wallClock(ms) % DAY !== 0) return dateAndTime(ms, step)[1];
   const parts = step < MONTH ? { month: "short", day: "numeric" } : { month: "short", year: "numeric" };
-  return new Date(ms).toLocaleDateString("en", parts);
+  return new Date(wallClock(ms)).toLocaleDateString("en", { ...parts, timeZone: "UTC" });
 }
 
 /** At most about `room` pairs of an edge's index and its label. */

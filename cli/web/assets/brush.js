@@ -6,6 +6,8 @@ export class Brush {
   #dragging = false;
   /** What came during a drag, when the bars must not move. */
   #pending = null;
+  /** Whether the finger that is down began on a bar that was not yet showing its value. */
+  #isFirstTap = false;
   #bars;
 
   /**
@@ -21,12 +23,14 @@ export class Brush {
       pointerdown: (event) => {
         if (event.button !== 0) return;
         this.#dragging = true;
+        this.#isFirstTap = event.pointerType === "touch" && this.#ends?.[1] !== barAt(event);
         element.setPointerCapture(event.pointerId);
         this.#choose([barAt(event), barAt(event)]);
       },
-      pointerup: () => this.#dragging && this.#pick(),
+      pointerup: () => this.#dragging && this.#lift(),
       pointercancel: () => this.#release(),
-      pointerleave: () => this.#release(),
+      // A finger leaves whenever it is lifted.
+      pointerleave: (event) => event.pointerType !== "touch" && this.#release(),
       blur: () => this.#release(),
     };
     for (const [type, listener] of Object.entries(listeners)) {
@@ -56,6 +60,13 @@ export class Brush {
     this.#dragging = false;
     this.#choose(null);
     after?.();
+    if (this.#pending) this.update(this.#pending);
+  }
+
+  /** A finger cannot hover, so its first tap on a bar shows the value and only a second one picks it. */
+  #lift() {
+    if (!this.#isFirstTap || this.#ends[0] !== this.#ends[1]) return this.#pick();
+    this.#dragging = false;
     if (this.#pending) this.update(this.#pending);
   }
 

@@ -30,6 +30,13 @@ function draw(card) {
   );
 }
 
+/** Keeps the focus among the cards. If its own card is gone, it goes to the one that took its place. */
+function refocus(focused, successor) {
+  // The menu is disabled while every field has a card.
+  if (!successor) byId("add-card").disabled = false;
+  (focused.isConnected ? focused : successor?.querySelector(".remove") ?? byId("add-card")).focus();
+}
+
 /** Shows the cards of these names, with what is known of them. `fields` are those of `fields.ts`. */
 export function showCards(names, fields) {
   const { c } = currentView();
@@ -45,7 +52,10 @@ export function showCards(names, fields) {
   const elements = [...cards.values()].map(({ element }) => element);
   const holder = byId("tops");
   if (elements.length !== holder.children.length || elements.some((each, i) => each !== holder.children[i])) {
+    const focused = document.activeElement;
+    const place = [...holder.children].findIndex((card) => card.contains(focused));
     holder.replaceChildren(...elements);
+    if (place >= 0) refocus(focused, elements[place] ?? elements.at(-1));
   }
   cards.forEach(draw);
 }

@@ -1,10 +1,11 @@
 /** The card with the number of matches and their chart. */
 import { byId, h, render } from "./dom.js";
-import { ago, duration, figure, grouped, period, prose, ZONE } from "./format.js";
+import { ago, duration, figure, grouped, period, prose } from "./format.js";
 import { showPlot } from "./plot.js";
 import { arrange } from "./series.js";
 import { isChosen, isSayable, termFor, toggled } from "./terms.js";
 import { currentView, filterLink, linkTo, rangeLink } from "./view.js";
+import { zone } from "./zone.js";
 
 function whyNothing({ key, size, newest }, { filter: q, range, from }) {
   if (size === 0) {
@@ -66,6 +67,12 @@ function legendEntry({ value, colour, label }, field) {
   );
 }
 
+/** Says so if a range that counts back leaves out most of the collection. */
+function olderNote(older, { size }) {
+  const everything = h("a", { href: rangeLink("all") }, "Show all time");
+  return older > size / 2 && [`${grouped(older)} of ${grouped(size)} items are older than this range. `, everything];
+}
+
 /** Shows a chart of the collection `listing`, or nothing for `null`. `overlapping` series share items. */
 export function showChart(chart, listing, { measure, split, overlapping } = {}) {
   const total = chart?.counts.reduce((sum, count) => sum + count, 0);
@@ -74,6 +81,7 @@ export function showChart(chart, listing, { measure, split, overlapping } = {}) 
   const drawn = total ? { ...chart, measure, ...arrange(chart, measure, overlapping) } : null;
   showPlot(drawn);
   render(byId("legend"), chart?.series && total > 0 && drawn.series.map((series) => legendEntry(series, split)));
+  render(byId("older"), total > 0 && olderNote(chart.older, listing));
   if (!total) {
     render(byId("period"));
     return render(byId("summary"), h("p", {}, "Counting…"));
@@ -85,6 +93,7 @@ export function showChart(chart, listing, { measure, split, overlapping } = {}) 
     h("h2", {}, h("b", { id: "total" }, grouped(total)), total === 1 ? " item" : " items"),
     !measure && h("p", {}, `peak ${grouped(Math.max(...chart.counts))} per ${each}`),
   );
-  byId("period").title = ZONE;
-  render(byId("period"), period(chart.edges[0], chart.edges.at(-1)), measure && ` · per ${each}`, " · drag to zoom");
+  const { range, from } = currentView();
+  const when = from || range === "all" ? period(chart.edges[0], chart.edges.at(-1)) : `last ${range}`;
+  render(byId("period"), [when, zone(), measure && `per ${each}`, "drag to zoom"].filter(Boolean).join(" · "));
 }

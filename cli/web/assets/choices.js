@@ -44,3 +44,12 @@ for (const name of ["measure", "split"]) {
   byId(name).addEventListener("change", ({ target }) => go(linkTo({ [name]: target.value })));
 }
 byId("add-card").addEventListener("change", ({ target }) => go(cardsLink([...cards, target.value])));
+
+// On a closed menu these keys would choose an entry at once, and so add a card at each press.
+byId("add-card").addEventListener("keydown", (event) => {
+  const { key, target, ctrlKey, metaKey, altKey } = event;
+  if (!/^(Arrow.*|Page.*|Home|End|\S)$/.test(key) || key === "/" || ctrlKey || metaKey || altKey) return;
+  if (!target.showPicker) return;
+  event.preventDefault();
+  target.showPicker();
+});

@@ -1,5 +1,6 @@
 /** The search box, and the time ranges. */
 import { onSearch } from "./complete.js";
+import "./dates.js";
 import { byId, h, render } from "./dom.js";
 import { period, prose } from "./format.js";
 import { fieldName } from "./terms.js";

@@ -1,8 +1,8 @@
-/** Numbers, times and stored values as the page writes them. Times are in the browser's zone. */
+/** Numbers, times and stored values as the page writes them. */
 import { h } from "./dom.js";
+import { isRepeated, offsetText, wallClock } from "./zone.js";
 
 export const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
-export const ZONE = new Intl.DateTimeFormat().resolvedOptions().timeZone;
 
 const UNITS = [[7 * DAY, "week"], [DAY, "day"], [HOUR, "hour"], [MINUTE, "minute"], [SECOND, "second"]];
 
@@ -11,9 +11,28 @@ export const grouped = formatter({ maximumSignificantDigits: 16 });
 export const compact = formatter({ notation: "compact", maximumSignificantDigits: 3 });
 const rounded = formatter({ maximumSignificantDigits: 3, maximumFractionDigits: 0, roundingPriority: "morePrecision" });
 
+/**
+ * A short way to write each of these numbers, with as many digits as it takes to tell them apart. `usual` is tried
+ * first, and gives `1.2M` by default.
+ */
+export function distinctly(numbers, usual = compact) {
+  const different = new Set(numbers.filter((number) => number !== null));
+  const tellsApart = (write) => new Set([...different].map(write)).size === different.size;
+  const finer = [5, 8, 12].map((digits) =>
+    formatter({ maximumSignificantDigits: digits, maximumFractionDigits: 0, roundingPriority: "morePrecision" })
+  );
+  return [usual, ...finer].find(tellsApart) ?? grouped;
+}
+
 /** The result of a measure, to the whole number or else to three digits. */
 export function figure(number) {
-  return number === null ? "–" : Math.abs(number) >= 1e7 ? compact(number) : rounded(number);
+  return number === null ? "–" : rounded(number);
+}
+
+/** As `figure`, for a narrow column of these numbers: the large ones are shortened if they still differ then. */
+export function figures(numbers) {
+  const write = distinctly(numbers.filter((number) => Math.abs(number) >= 1e7));
+  return (number) => Math.abs(number) >= 1e7 ? write(number) : figure(number);
 }
 
 export function counted(count, noun) {
@@ -33,15 +52,11 @@ export function ago(ms) {
   return age < 5 * SECOND ? "just now" : `${duration(age)} ago`;
 }
 
-/** An instant moved so that its UTC fields read as the local ones. */
-export function wallClock(ms) {
-  return ms - new Date(ms).getTimezoneOffset() * MINUTE;
-}
-
-/** `["2024-03-14", "09:30:05"]`, the time being as fine as steps of `step` need. */
+/** `["2024-03-14", "09:30:05"]`, the time being as fine as steps of `step` need. A repeated hour has its offset. */
 export function dateAndTime(ms, step = SECOND) {
   const [date, time] = new Date(wallClock(ms)).toISOString().split("T");
-  return [date, time.slice(0, step < SECOND ? 12 : step < MINUTE ? 8 : 5)];
+  const clock = time.slice(0, step < SECOND ? 12 : step < MINUTE ? 8 : 5);
+  return [date, isRepeated(ms) ? `${clock} ${offsetText(ms)}` : clock];
 }
 
 /** From one instant up to another, in no more words than it takes. */
@@ -53,11 +68,22 @@ export function period(from, to) {
   return `${date} ${time} – ${date === endDate ? "" : `${endDate} `}${endTime}`;
 }
 
-/** A stored value. Text that would pass for nothing, or for another type, is in quotes. */
-export function valueOf({ type, text, cut }) {
-  const ambiguous = type === "string" && (!isNaN(text) || /^(true|false|null)$|^\s|\s$/.test(text));
-  return h("bdi", { class: `value ${type}` }, ambiguous ? `"${text}"` : text, cut && "…");
+/** Text with each of the `places`, which are pairs of a start and an end, marked. */
+function marked(text, places) {
+  const ends = [0, ...places.flat(), text.length];
+  const parts = ends.slice(1).map((end, i) => text.slice(ends[i], end));
+  return parts.map((part, i) => part !== "" && (i % 2 ? h("mark", {}, part) : part));
 }
+
+/** A stored value, with its `marks`. Text that would pass for nothing, or for another type, is in quotes. */
+export function valueOf({ type, text, cut, marks = [] }) {
+  const isAmbiguous = !isNaN(text) || /^(true|false|null)$/.test(text) || (!isBlock({ text }) && /^\s|\s$/.test(text));
+  const quote = type === "string" && isAmbiguous && '"';
+  return h("bdi", { class: `value ${type}` }, quote, marked(text, marks), quote, cut && "…");
+}
+
+/** Whether a value needs the whole width of the sheet, as a stack trace does. */
+export const isBlock = ({ text }) => text.length > 300 || text.includes("\n");
 
 /** A message, with what it has between backticks as code. */
 export function prose(message) {

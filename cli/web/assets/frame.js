@@ -1,6 +1,6 @@
 /** What surrounds a collection's panels: the list, the title, and whatever stands in their way. */
 import { byId, h, render } from "./dom.js";
-import { ago, counted, prose } from "./format.js";
+import { ago, counted, dateAndTime, prose } from "./format.js";
 import { queryString } from "./view.js";
 
 const RETRY = "This page reconnects by itself.";
@@ -12,12 +12,12 @@ const PROBLEMS = {
   address: ["This address cannot be shown"],
 };
 
-function entry({ key, size, updated }, current) {
+function entry({ key, size, updated }, current, asOf) {
   return h(
     "a",
     { href: queryString({ c: key }), title: key, "data-key": key, "aria-current": key === current && "page" },
     h("b", {}, key),
-    h("span", {}, counted(size, "item"), updated !== null && ` · ${ago(updated)}`),
+    h("span", {}, counted(size, "item"), !asOf && updated !== null && ` · ${ago(updated)}`),
   );
 }
 
@@ -38,14 +38,18 @@ function welcome(listings, key) {
   );
 }
 
-/** `listing` is the collection that `key` names, if there is one. */
-export function showCollections(listings, key, listing) {
+/**
+ * `listing` is the collection that `key` names, if there is one. `asOf` is when the list was read, if it is not being kept
+ * up to date. Nothing is then said about the last write, which is not known.
+ */
+export function showCollections(listings, key, listing, asOf) {
   const before = document.title;
   document.title = listing ? `${key} · redis-helper` : "redis-helper";
-  render(byId("collections"), listings.map((each) => entry(each, key)));
+  render(byId("collections"), listings.map((each) => entry(each, key, asOf)));
   if (document.title !== before) reveal(byId("collections").querySelector("[aria-current]"));
   render(byId("title"), listing ? key : "Collections");
-  render(byId("about"), listing && listing.updated !== null && `updated ${ago(listing.updated)}`);
+  const updated = listing && listing.updated !== null && `updated ${ago(listing.updated)}`;
+  render(byId("about"), listing && asOf ? `as of ${dateAndTime(asOf)[1]}` : updated);
   render(byId("welcome"), !listing && welcome(listings, key));
   byId("collection").hidden = !listing;
 }
@@ -58,7 +62,7 @@ export function showProblem(error, key) {
     byId("problem"),
     h("b", {}, headline),
     advice && h("p", {}, prose(advice)),
-    error.message && h("p", { class: advice && "cause" }, prose(error.message)),
+    error.kind !== "offline" && h("p", { class: advice && "cause" }, prose(error.message)),
     error.kind === "address" && h("p", {}, h("a", { href: queryString({ c: key }) }, "Start afresh")),
   );
 }
@@ -66,5 +70,6 @@ export function showProblem(error, key) {
 /** `state` is `live`, `paused`, `waiting` or `down`. */
 export function showStatus(state, text) {
   byId("live").className = state;
+  byId("live").title = state === "down" ? "Try again now" : "Pause or resume the updates";
   render(byId("live"), text);
 }

@@ -22,7 +22,7 @@ export function showHealth({ list, fields, ...panels }, { listing, known, paused
   if (listing) showControls(view, known, refusal);
   if (listing && chart.error?.kind === "terms") showTermsHelp(known);
   byId("results").hidden = problem?.kind === "address";
-  showSheet(listing ? view.item : null, item.error);
+  showSheet(listing ? view.item : null, item.error ?? list.error);
   for (const [id, feed] of Object.entries(panels)) {
     byId(id).ariaBusy = String(feed.outdated && !feed.error);
     byId(id).classList.toggle("stale", Boolean(list.error || (!refusal && (feed.outdated || feed.error))));

@@ -24,18 +24,22 @@ function runsOf(points) {
   return runs;
 }
 
-/** A line breaks where there is no value. The points of the bar `marked` get a dot. */
-export function lines(series, x, y, marked) {
+/**
+ * A line breaks where there is no value. A point without neighbours gets a dot, as do those of the bar `marked`. The
+ * area under a single line is filled down to the value `base`.
+ */
+export function lines(series, x, y, marked, base) {
   const through = (run) => run.map(([bar, point]) => `${x(bar + 0.5).toFixed(1)},${y(point).toFixed(1)}`).join(" ");
-  const area = (run) => `M${x(run[0][0] + 0.5)},${y(0)} ${through(run)} ${x(run.at(-1)[0] + 0.5)},${y(0)}Z`;
+  const area = (run) => `M${x(run[0][0] + 0.5)},${y(base)} ${through(run)} ${x(run.at(-1)[0] + 0.5)},${y(base)}Z`;
   return series.toReversed().map(({ points, colour }) => {
     const runs = runsOf(points);
+    const dotted = runs.flatMap((run) => run.filter(([bar]) => run.length === 1 || bar === marked));
     return h(
       "g",
       { class: colour },
       series.length === 1 && h("path", { class: "area", d: runs.map(area).join("") }),
-      h("path", { class: "line", d: runs.map((run) => `M${through(run)}h0`).join("") }),
-      Number.isFinite(points[marked]) && h("circle", { cx: x(marked + 0.5), cy: y(points[marked]), r: 3.5 }),
+      h("path", { class: "line", d: runs.map((run) => `M${through(run)}`).join("") }),
+      dotted.map(([bar, point]) => h("circle", { cx: x(bar + 0.5), cy: y(point), r: 3.5 })),
     );
   });
 }

@@ -1,24 +1,25 @@
 /** The chart's picture, and choosing a part of it to zoom in. */
-import { timeTicks, valueTicks } from "./axes.js";
+import { extentOf, timeTicks, valueTicks } from "./axes.js";
 import { Brush } from "./brush.js";
 import { byId, h, render } from "./dom.js";
-import { compact, counted, figure, period } from "./format.js";
+import { counted, distinctly, figure, period } from "./format.js";
 import { bars, lines } from "./marks.js";
 import { stack } from "./series.js";
 import { go, zoomLink } from "./view.js";
 
-const MARGIN = { left: 44, right: 4, top: 8, bottom: 22 };
+/** The left one grows with the labels of the axis. */
+const margin = { left: 44, right: 4, top: 8, bottom: 22 };
 const plot = byId("plot");
 const tip = byId("tip");
 
 let chart = null;
 
-const barWidth = () => (plot.clientWidth - MARGIN.left - MARGIN.right) / chart.counts.length;
-const x = (edge) => MARGIN.left + edge * barWidth();
+const barWidth = () => (plot.clientWidth - margin.left - margin.right) / chart.counts.length;
+const x = (edge) => margin.left + edge * barWidth();
 
 const brush = new Brush(plot, {
   count: () => chart?.counts.length ?? 0,
-  at: (offset) => (offset - MARGIN.left) / barWidth(),
+  at: (offset) => (offset - margin.left) / barWidth(),
   pick: (first, end) => go(zoomLink(chart.edges[first], chart.edges[end])),
   draw,
 });
@@ -48,24 +49,27 @@ function draw() {
   const { choice } = brush;
   if (!chart || !choice) render(tip);
   if (!chart || plot.clientWidth === 0) return render(plot.querySelector("svg"));
-  const [width, floor] = [plot.clientWidth, plot.clientHeight - MARGIN.bottom];
+  const [width, floor] = [plot.clientWidth, plot.clientHeight - margin.bottom];
   const pieces = chart.stacked && stack(chart.series);
   const heights = pieces ? pieces.flat(2) : chart.series.flatMap(({ points }) => points);
-  const ticks = valueTicks(Math.min(0, ...heights), Math.max(0, ...heights), heights.every((each) => each % 1 === 0));
-  const y = (value) => floor - (value - ticks[0]) / (ticks.at(-1) - ticks[0]) * (floor - MARGIN.top);
+  const ticks = valueTicks(...extentOf(heights, !pieces), heights.every((each) => each % 1 === 0));
+  const labels = ticks.map(distinctly(ticks));
+  margin.left = Math.max(44, 12 + 6.5 * Math.max(...labels.map(({ length }) => length)));
+  const y = (value) => floor - (value - ticks[0]) / (ticks.at(-1) - ticks[0]) * (floor - margin.top);
   const [first, end] = choice ?? [];
 
-  const grid = ticks.map((value) => {
+  const grid = ticks.map((value, i) => {
     const level = Math.round(y(value)) + 0.5;
     return [
-      h("line", { x1: MARGIN.left, x2: width - MARGIN.right, y1: level, y2: level }),
-      h("text", { x: MARGIN.left - 8, y: level + 3.5, "text-anchor": "end" }, compact(value)),
+      h("line", { x1: margin.left, x2: width - margin.right, y1: level, y2: level }),
+      h("text", { x: margin.left - 8, y: level + 3.5, "text-anchor": "end" }, labels[i]),
     ];
   });
   const times = timeTicks(chart, width / 90).filter(([edge]) => x(edge) < width - 26)
     .map(([edge, label]) => h("text", { x: x(edge), y: floor + 17, "text-anchor": "middle" }, label));
   const band = choice && h("rect", { class: "band", x: x(first), y: 0, width: x(end) - x(first), height: floor });
-  const marks = pieces ? bars(chart.series, pieces, x, y) : lines(chart.series, x, y, end === first + 1 ? first : -1);
+  const marked = end === first + 1 ? first : -1;
+  const marks = pieces ? bars(chart.series, pieces, x, y) : lines(chart.series, x, y, marked, Math.max(0, ticks[0]));
   render(plot.querySelector("svg"), h("g", {}, grid, times), h("g", {}, band), h("g", {}, marks));
   if (choice) drawTip(choice);
 }

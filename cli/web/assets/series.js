@@ -1,16 +1,27 @@
 /** From the server's chart to what is drawn: named, coloured series, as stacked bars or as lines. */
 import { valueOf } from "./format.js";
 
-const COLOURS = [1, 2, 3, 4, 5, 6, 7];
+const COLOURS = 7;
 
-/** A value → its colour, which it keeps while it stays in the chart. */
-let colours = new Map();
+const hashOf = (text) => [...text].reduce((hash, letter) => (hash * 31 + letter.codePointAt(0)) % 1_000_003, 0);
 
+/**
+ * Each value takes the colour that its text suggests, or the next free one. So a colour depends neither on the value's
+ * rank nor on what the page showed before.
+ */
 function colour(series) {
   const keys = series.map(({ value }) => `${value.type} ${value.text}`);
-  const free = COLOURS.filter((colour) => !keys.some((key) => colours.get(key) === colour));
-  colours = new Map(keys.map((key) => [key, colours.get(key) ?? free.shift()]));
-  return series.map((each, i) => ({ ...each, colour: `s${colours.get(keys[i])}`, label: () => valueOf(each.value) }));
+  const owners = Array(COLOURS).fill(null);
+  for (const key of keys.toSorted()) {
+    let place = hashOf(key) % COLOURS;
+    while (owners[place] !== null) place = (place + 1) % COLOURS;
+    owners[place] = key;
+  }
+  return series.map((each, i) => ({
+    ...each,
+    colour: `s${owners.indexOf(keys[i]) + 1}`,
+    label: () => valueOf(each.value),
+  }));
 }
 
 /** Only what adds up can be stacked: counts and sums, unless an item is in several series because it has tags. */

@@ -1,18 +1,18 @@
 /** The card of a number: its percentiles, which choose the measure, and its distribution, which filters on drag. */
 import { Brush } from "./brush.js";
 import { h, render } from "./dom.js";
-import { compact, counted, figure, grouped } from "./format.js";
+import { counted, distinctly, figure, grouped } from "./format.js";
 import { rangeOf, withRange } from "./terms.js";
 import { currentView, filterLink, go, linkTo } from "./view.js";
 
 const PERCENTILES = ["p50", "p95", "p99"];
 
-function percentile(field, name, value) {
+function percentile(field, name, text) {
   const measure = `${name}(${field})`;
   const chosen = currentView().measure === measure;
   const href = linkTo({ measure: chosen ? null : measure });
   const title = chosen ? "Count items again" : `Show ${measure} in the chart and beside every value`;
-  return h("a", { href, title, "aria-current": chosen && "true" }, name, " ", h("b", {}, figure(value)));
+  return h("a", { href, title, "aria-current": chosen && "true" }, name, " ", h("b", {}, text));
 }
 
 function inWords(low, high) {
@@ -70,11 +70,15 @@ export function spreadCard(field) {
     const places = [...PERCENTILES.map((name) => placeOf(marks?.[name], edges)), 1];
     const line = (name, i) => h("em", { style: at(marks[name]) }, places[i + 1] - places[i] > 0.07 && name);
     const chosen = counts.slice(first, end).reduce((sum, count) => sum + count, 0);
+    const labels = labelled(shown);
+    const write = distinctly(labels);
+    // Long labels would run into each other.
+    const every = Math.max(...labels.map((edge) => write(edge).length)) > 8 ? 2 : 1;
     render(
       picture,
       h("div", { class: "columns" }, counts.map(bin)),
       marks && PERCENTILES.map(line),
-      labelled(shown).map((edge) => h("small", { style: at(edge) }, compact(edge))),
+      labels.map((edge, i) => i % every === every - 1 && h("small", { style: at(edge) }, write(edge))),
       h(
         "output",
         { class: brush.choice && "set" },
@@ -90,10 +94,11 @@ export function spreadCard(field) {
     const { filter } = currentView();
     const whole = withRange(filter, field);
     const { marks } = answer;
+    const write = marks && distinctly(PERCENTILES.map((name) => marks[name]), figure);
     return {
       tools: rangeOf(filter, field).some(Number.isFinite) && h("a", { href: filterLink(whole) }, "Any value"),
       body: marks
-        ? [h("p", { class: "marks" }, PERCENTILES.map((name) => percentile(field, name, marks[name]))), picture]
+        ? [h("p", { class: "marks" }, PERCENTILES.map((name) => percentile(field, name, write(marks[name])))), picture]
         : h("p", { class: "quiet" }, "No numbers here."),
     };
   }

@@ -18,7 +18,7 @@ function written({ type, text }) {
 export const fieldName = (field) => /^[\p{L}\p{N}_.-]+$/u.test(field) ? field : quote(field);
 
 /** Whether a term can ask for this value. */
-export const isSayable = ({ type, cut }) => type !== "object" && !cut;
+export const isSayable = ({ type, text, cut }) => type !== "object" && !cut && text.length <= 10_000;
 
 /** The term that finds a value, or with the operator `!` all others. */
 export function termFor(field, value, operator = "") {

@@ -1,12 +1,14 @@
 /** The card of a field's top values, as bars that change the filter. */
 import { h } from "./dom.js";
-import { compact, figure, grouped, valueOf } from "./format.js";
+import { compact, figures, grouped, valueOf } from "./format.js";
 import { excluding, isChosen, isSayable, termFor, toggled, withoutChoices } from "./terms.js";
 import { currentView, filterLink, linkTo } from "./view.js";
 
 const FEW = 6;
+/** The choices of how many items a value needs in order to be ranked by a measure. */
+const THRESHOLDS = [1, 10, 100];
 
-function bar(field, [value, count, measured], share) {
+function bar(field, [value, count, measured], share, write) {
   const { filter } = currentView();
   const term = termFor(field, value);
   const link = (change) => isSayable(value) && filterLink(change(filter, field, value));
@@ -18,16 +20,21 @@ function bar(field, [value, count, measured], share) {
       { class: "choose", href: link(toggled), title: term, "aria-current": isChosen(filter, field, value) && "true" },
       valueOf(value),
       h("span", { class: "count" }, measured === undefined || count < 10_000 ? grouped(count) : compact(count)),
-      measured !== undefined && h("b", { class: "measured" }, figure(measured)),
+      measured !== undefined && h("b", { class: "measured" }, write(measured)),
     ),
-    isSayable(value) && h("a", {
-      class: "exclude",
-      href: link(excluding),
-      title: "Leave out",
-      "aria-label": `Leave out ${term}`,
-      tabindex: -1,
-    }, "−"),
+    isSayable(value) &&
+      h("a", { class: "exclude", href: link(excluding), title: "Leave out", "aria-label": `Leave out ${term}` }),
   );
+}
+
+/** One freak item can put its value first. This is shown where that may have happened, or where it is prevented. */
+function thresholds(shown) {
+  const least = Number(currentView().least ?? 1);
+  if (least === 1 && shown.every(([, count]) => count >= THRESHOLDS[1])) return null;
+  const link = (n) =>
+    h("a", { href: linkTo({ least: n > 1 && n }), "aria-current": n === least && "true" }, n > 1 ? `${n}+` : "any");
+  const choices = [...new Set([...THRESHOLDS, least])].sort((a, b) => a - b);
+  return h("p", { class: "tools thresholds" }, "Values with", choices.map(link), "items");
 }
 
 /** A card as `cards.js` takes it. */
@@ -39,6 +46,7 @@ export function topCard(field, redraw) {
     const size = ([, count, measured = count]) => Math.abs(measured);
     const most = Math.max(...values.map(size)) || 1;
     const shown = values.filter(([value], i) => open || i < FEW || isChosen(filter, field, value));
+    const write = figures(values.map(([, , measured]) => measured));
     const splits = split === field;
     const splitter = {
       href: linkTo({ split: splits ? null : field }),
@@ -50,13 +58,14 @@ export function topCard(field, redraw) {
       tools: [values.length > FEW && h("button", { "aria-expanded": String(open) }, toggle), h("a", splitter, "Split")],
       body: [
         measure && h("p", { class: "captions" }, h("span", {}, "items"), h("span", { title: measure }, measure)),
-        h("ol", {}, shown.map((row) => bar(field, row, size(row) / most))),
+        h("ol", {}, shown.map((row) => bar(field, row, size(row) / most, write))),
+        measure && thresholds(shown),
       ],
     };
   }
 
   return {
-    question: ({ filter, measure }) => ["top", { field, measure, filter: withoutChoices(filter, field) }],
+    question: ({ filter, measure, least }) => ["top", { field, measure, least, filter: withoutChoices(filter, field) }],
     parts,
     onClick({ target }) {
       if (!target.matches("button")) return;

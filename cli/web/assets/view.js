@@ -1,18 +1,23 @@
 /** The view lives in the address, and everything that changes it is a link. */
 import { termsAsFilter } from "./terms.js";
 
-const NAMES = ["c", "filter", "range", "from", "to", "measure", "split", "sort", "after", "page", "asof", "item"];
+const NAMES = [
+  ...["c", "filter", "range", "from", "to", "tz", "measure", "split", "least"],
+  ...["sort", "after", "page", "asof", "item"],
+];
 export const FIRST_PAGE = { after: null, page: null, asof: null };
 
-/** The parameters of the address, with `null` for those that it lacks. `card` is a list, and `q` joins the filter. */
+/** The parameters of the address, with `null` for those that it lacks. `q` joins the filter. */
 export function currentView() {
   const params = new URLSearchParams(location.search);
   const view = Object.fromEntries(NAMES.map((name) => [name, params.get(name) || null]));
+  const list = (name) => params.has(name) ? [...new Set(params.getAll(name).filter(Boolean))] : null;
   return {
     ...view,
     filter: [termsAsFilter(params.get("q")), view.filter].filter(Boolean).join(", ") || null,
     measure: view.measure === "count" ? null : view.measure,
-    card: params.has("card") ? [...new Set(params.getAll("card").filter(Boolean))] : null,
+    card: list("card"),
+    col: list("col"),
   };
 }
 
@@ -43,9 +48,9 @@ export function rangeLink(range) {
 }
 
 /** `range` stays in the address, as what to zoom back out to. */
-export function zoomLink(fromMs, toMs) {
+export function zoomLink(fromMs, toMs, changes) {
   const [from, to] = [fromMs, toMs].map((ms) => new Date(ms).toISOString().replace(".000", ""));
-  return linkTo({ from, to, ...FIRST_PAGE });
+  return linkTo({ from, to, ...FIRST_PAGE, ...changes });
 }
 
 /** Changes the view without loading the page again. */
@@ -60,9 +65,7 @@ export function onViewChange(listener) {
   addEventListener("click", (event) => {
     const link = event.target.closest("a[href]") ??
       (getSelection().isCollapsed && event.target.closest("tr")?.querySelector("a.open"));
-    if (!link || link.hasAttribute("download") || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) {
-      return;
-    }
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
     event.preventDefault();
     go(link.getAttribute("href"));
   });

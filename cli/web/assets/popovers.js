@@ -1,0 +1,16 @@
+/** Places each menu that pops over the page beside the button that opens it. */
+
+const GAP = 6;
+
+function place(menu) {
+  const button = document.querySelector(`[popovertarget="${menu.id}"]`).getBoundingClientRect();
+  const { clientWidth, clientHeight } = document.documentElement;
+  const opensDown = button.bottom < clientHeight / 2;
+  Object.assign(menu.style, {
+    top: opensDown ? `${button.bottom + GAP}px` : "auto",
+    bottom: opensDown ? "auto" : `${clientHeight - button.top + GAP}px`,
+    right: `${Math.max(GAP, Math.min(clientWidth - button.right, clientWidth - 300))}px`,
+  });
+}
+
+for (const menu of document.querySelectorAll("[popover]")) menu.addEventListener("beforetoggle", () => place(menu));
