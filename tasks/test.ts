@@ -31,7 +31,10 @@ const SUITES: Record<string, Suite> = {
 };
 
 /** The tests that run on another runtime unless paths are given. */
-const PORTABLE = ["tests/collection", "tests/time", "tests/redis/database_test.ts", "tests/redis/hosted_test.ts"];
+const PORTABLE = [
+  ...["tests/collection", "tests/time"],
+  ...["bytes", "database", "hosted", "slot"].map((name) => `tests/redis/${name}_test.ts`),
+];
 
 /** The variables that override a setting, or choose what the tests run on. */
 const USERS_OWN =

@@ -144,7 +144,7 @@ Deno.test("a certificate that turns wrong fails at once, and only ssl_cert_reqs=
 });
 
 Deno.test("a server older than Redis 6.0 is refused by name, before any write", async () => {
-  await using server = await startRedis({ args: ["--rename-command", "HELLO", ""] });
+  await using server = await startRedis({ args: ["--rename-command", "HELLO", "RENAMED"] });
   const old = createServer((client) => {
     const upstream = connectTcp(server.port, "127.0.0.1").setEncoding("latin1");
     const age = (line) => "redis_version:5.0.7".padEnd(line.length);
