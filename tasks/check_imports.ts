@@ -91,6 +91,9 @@ function trespass(from: string, to: string): string[] {
     return [`${from} imports ${to}, which cli/ may reach only through mod.ts or lib/internal.ts`];
   }
   if (from.startsWith("lib/") && to.startsWith("cli/")) return [`${from} imports ${to}, but lib/ must not need cli/`];
+  if (layerOf(from) === "query" && to === "lib/collection/storage/scripts.ts") {
+    return [`${from} imports ${to}, but a query reaches Redis only through source/`];
+  }
   const [lower, upper] = [layerOf(from), layerOf(to)];
   const upwards = lower && upper && LAYERS.includes(lower) && LAYERS.indexOf(upper) > LAYERS.indexOf(lower);
   return upwards ? [`${from} imports ${to}, but the layer ${upper} is above ${lower}`] : [];

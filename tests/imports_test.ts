@@ -64,3 +64,14 @@ Deno.test("the module graph, from which JSR takes the dependencies, has exactly 
     npmDependencies(imports).map(([name]) => name).sort(),
   );
 });
+
+Deno.test("source/ may call scripts, and query/ may not", () => {
+  const found = problemsOf({
+    ...SOUND,
+    "lib/collection/storage/scripts.ts": "",
+    "lib/collection/source/walk.ts": 'import "../storage/scripts.ts";',
+    "lib/collection/query/api/count.ts": 'import "../../source/walk.ts"; import "../../storage/scripts.ts";',
+  });
+  assert.equal(found.length, 1, found.join("\n"));
+  assert.match(found[0], /count.ts imports .*scripts.ts, but a query reaches Redis only through source/);
+});
