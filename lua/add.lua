@@ -2,28 +2,26 @@
 --
 -- Subject  the item's score, or "" for now.
 -- Options  `ttl` (see expiry.time).
--- Mode     also `trial`, to check the items and write none; and `checkpoint`, a name, a serial number and a text to
---          store with the items. The reply is "stale" if that name has come as far already.
+-- Mode     also `trial`, to check the items and write none. And `checkpoint`: a name, a serial number and a text, which
+--          are stored together with the items. If that name already has this serial number or a higher one, the reply
+--          is "stale" and nothing is written.
 -- Result   the item's id.
 local batch = require("batch")
 local insert = require("insert")
-local keys = require("keys")
 
-local refusal, layout, mode, args = batch.open()
+local opened, refusal = batch.open(true)
 if refusal then return refusal end
+local collection, mode, args = opened.collection, opened.mode, opened.args
 
 if mode.checkpoint then
   local name, serial, text = unpack(mode.checkpoint)
-  local stored = redis.call("HGET", keys.meta, "checkpoint:" .. name)
+  local stored = redis.call("HGET", collection.keys.meta, "checkpoint:" .. name)
   if stored and tonumber(string.match(stored, "%d+")) >= tonumber(serial) then return { "stale" } end
-  redis.call("HSET", keys.meta, "checkpoint:" .. name, serial .. " " .. text)
+  redis.call("HSET", collection.keys.meta, "checkpoint:" .. name, serial .. " " .. text)
 end
-if mode.trial then layout.trial = {} end
+-- A trial puts its items in a draft, which is never written.
+if mode.trial then require("change").start_draft(collection) end
 
-while batch.has_more() do
-  local score, options, first, last, result = batch.take(layout)
-  if not result then result = insert(layout, args, first, last, score, options.ttl) end
-  batch.answer(result)
-end
-local reply = batch.close(layout, true)
-return reply
+return batch.run(opened, function(score, options, first, last)
+  return insert(collection, args, first, last, score, options.ttl)
+end)

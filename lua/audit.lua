@@ -4,15 +4,20 @@
 -- ARGV   "verify" or "repair", a cursor, and a key if the cursor is inside that key rather than among the keys.
 -- Reply  "ok", the next cursor, the problems as [key, id or value, what is wrong, 1 if no repair can mend it], and the
 --        keys that were too large for this step and need steps of their own. Or a refusal.
+local change = require("change")
+local flat_copies = require("flat_copies")
 local indexes = require("indexes")
 local items = require("items")
 local keys = require("keys")
 local lease = require("lease")
 local mend = require("mend")
+local revise = require("revise")
 local rounded = require("rounded")
 local scan = require("scan")
 local state = require("state")
 local tokens = require("tokens")
+local uniqueness = require("uniqueness")
+local values = require("values")
 
 local repair = ARGV[1] == "repair"
 local layout, refusal = state.read()
@@ -30,15 +35,16 @@ local function report_for_a_person(key, subject, what) problems[#problems + 1] =
 
 local function type_of(key) return redis.call("TYPE", key).ok end
 
--- A key of the wrong type is reported on its own turn. Until then it reads as empty.
+-- Runs a read, and takes a key of the wrong type for an empty one. That key is reported when the scan reaches it.
 local function read(...)
   local reply = redis.pcall(...)
   return type(reply) ~= "table" and reply or nil
 end
 
-local function value_of(id, field) return read("HGET", keys.item(id), field) end
+local function value_of(id, field) return (values.stored(keys, id, field, read)) end
 
--- Only derived keys are checked here, so one of the wrong type holds nothing of ours.
+-- Deletes each key that `check` finds to have the wrong type. These keys are all derived from the items, so one of
+-- another type cannot hold any of the collection's data.
 local function make_room(check, ...)
   local wrong = check(...)
   while wrong do
@@ -47,7 +53,7 @@ local function make_room(check, ...)
   end
 end
 
-local function audit_place(id, values)
+local function audit_place(id, item)
   local member, scores, sound = keys.member(id), {}, true
   for _, clock in ipairs(mend.clocks(layout)) do
     local ready = clock == "ts" or not layout.insertTs.building
@@ -55,7 +61,7 @@ local function audit_place(id, values)
     if ready and not score then sound = not report(keys.timeline(clock), id, "the item is missing") end
     scores[clock] = score
     for _, index in ipairs(layout.indexes) do
-      local key = keys.index(clock, index, tokens.of(values[index.field]))
+      local key = keys.index(clock, index, tokens.of(item[index.field]))
       local entry = read("ZSCORE", key, member)
       if ready and not index.building and (not entry or score and entry ~= score) then
         sound = not report(key, id, entry and "the item has another time" or "the item is missing")
@@ -65,10 +71,10 @@ local function audit_place(id, values)
   end
   if sound then return end
   make_room(indexes.check_shared, layout)
-  make_room(mend.check, layout, values)
+  make_room(mend.check, layout, item)
   scores.ts = scores.ts or scores["in"] or state.tick(layout)
   scores["in"] = scores["in"] or scores.ts
-  mend.place(layout, member, values, scores)
+  mend.place(layout, member, item, scores)
 end
 
 local function audit_unique(id, unique, value)
@@ -94,17 +100,45 @@ local function audit_expiry(id)
   if not time then redis.call("ZREM", keys.expires(), member) end
 end
 
+local function audit_unique_index(id, index, value)
+  local rival = not items.has_expired(layout, id) and uniqueness.rival_in_index(layout, index, tokens.of(value), id)
+  if not rival then return end
+  report_for_a_person(keys.item(id), id, "the item has the same " .. index.field .. " as item " .. rival)
+end
+
+local has_paths = false
+for _, list in ipairs({ layout.indexes, layout.uniques }) do
+  for _, index in ipairs(list) do has_paths = has_paths or values.is_path(index.field) end
+end
+
+-- A stale copy (see flat_copies.lua) is mended by an ordinary update, so the history and the feed have that change.
+local function audit_flat_copies(id)
+  local item = items.read(layout, id)
+  local stale, new = flat_copies.find_stale(layout, id, item)
+  if not stale[1] then return end
+  local what = "the item has an outdated flat copy of " .. table.concat(stale, ", ")
+  if not report(keys.item(id), id, what) then return end
+  local result = change.begin(layout, true)
+    or revise(layout, id, item, { unset = new.unset }, new.fields, new.first, new.last)
+  change.commit(layout)
+  if type(result) == "table" then report_for_a_person(keys.item(id), id, what) end
+end
+
 local function audit_item(id)
-  local values = items.indexed(layout, id)
+  local item = items.indexed(layout, id)
   if tonumber(id) > layout.id and report(keys.meta, id, "the item's id has not been given out") then
-    layout.id, state.last_id = tonumber(id), id
+    layout.id, layout.last_id = tonumber(id), id
     state.tick(layout)
   end
-  audit_place(id, values)
+  audit_place(id, item)
   if layout.ttl then audit_expiry(id) end
   for _, unique in ipairs(layout.uniques) do
-    if not unique.building then audit_unique(id, unique, values[unique.field]) end
+    if not unique.building then audit_unique(id, unique, item[unique.field]) end
   end
+  for _, index in ipairs(layout.indexes) do
+    if index.unique then audit_unique_index(id, index, item[index.field]) end
+  end
+  if has_paths then audit_flat_copies(id) end
 end
 
 local function audit_listing(index, token)
@@ -116,7 +150,7 @@ local function audit_listing(index, token)
   if (size == 0 or counted ~= rounded.down(size) or not listed)
     and report(key, token, "the value is counted or listed wrongly") then
     make_room(mend.check_token, layout, index, token)
-    indexes.list(index, token, size, true)
+    indexes.list(layout, index, token, size, true)
   end
 end
 
@@ -146,8 +180,8 @@ local function owner_auditor(key, unique)
   end
 end
 
--- For a derived key: its type, a function that audits one of its entries, and its index and token if it has them.
--- "none" is the type of a key that should not exist. Other keys give nothing.
+-- Says what a key should be, given its name after the prefix. Returns its type ("none" if it should not exist), a
+-- function that audits one of its entries, and its index and token if it has them. A key that is not audited gives nil.
 local function describe(key, name)
   local kind, slug, token = string.match(name, "^(%l+):?([^:]*):?(.*)$")
   local index, unique = with_slug(layout.indexes, slug), with_slug(layout.uniques, slug)
@@ -161,6 +195,10 @@ local function describe(key, name)
     return unique and "hash" or "none", unique and owner_auditor(key, unique)
   elseif kind == "expires" then
     return layout.ttl and "zset" or "none", function(member) audit_expiry(keys.id(member)) end
+  elseif name == "feed" then
+    return layout.feed and "stream" or "none"
+  elseif name == "readers" then
+    return "hash"
   elseif kind == "history" then
     return type_of(keys.item(slug)) == "none" and "none" or "list"
   end
@@ -172,6 +210,7 @@ local function audit_entries(key, kind, cursor, audit)
   return reply[1]
 end
 
+-- How many more entries of sets and hashes this step may audit. A key that has more gets steps of its own.
 local allowance = 500
 
 local function audit_key(key, cursor)
@@ -206,5 +245,5 @@ else
   cursor, found = scan(ARGV[2], math.ceil(1000 / (#layout.indexes + 1)))
   for _, key in ipairs(found) do audit_key(key) end
 end
-if state.has_ticked() then state.save(layout) end
+if layout.stamp then state.save(layout) end
 return { "ok", cursor, problems, postponed }

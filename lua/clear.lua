@@ -1,7 +1,10 @@
 -- Removes every key of the collection, in steps. Until the last one the layout is a mark, "clearing <time>": readers
 -- see an empty collection, and a writer helps to finish before it goes on.
 --
--- The mark of a sharded collection goes on with the number of shards and the epoch, so that anyone can find the rest.
+-- In the first shard of several, the mark also has their number and the epoch, so that any client can find the others.
+--
+-- The positions of the feed's named readers are kept. Without them such a reader would look new, and would never learn
+-- that the collection was cleared.
 --
 -- ARGV   "begin", and perhaps the only epoch to clear; or "step", the mark and a cursor; or "end" and the mark.
 -- Reply  "ok", then the mark for "begin" (nil if the epoch is another), or the next cursor for "step". Or a refusal.
@@ -15,7 +18,7 @@ local mark = refusal and refusal[1] == "clearing" and refusal[2]
 
 if ARGV[1] == "begin" then
   if mark then return { "ok", mark } end
-  -- The shards of an unfinished restore go with its first.
+  -- A shard of an unfinished restore is cleared along with its first shard. Its real layout is in `planned`.
   if ARGV[2] and refusal and refusal[2] == "migrating" then
     layout, refusal = cjson.decode(redis.call("HGET", keys.meta, "planned")), nil
   end
@@ -23,7 +26,7 @@ if ARGV[1] == "begin" then
   if ARGV[2] and layout and layout.epoch ~= ARGV[2] then return { "ok", false } end
   mark = "clearing " .. state.digits(state.now())
   if layout and layout.shard == 0 then mark = mark .. " " .. layout.shards .. " " .. layout.epoch end
-  -- Deleting first lets the other writes through on a full server.
+  -- A full server allows a script whose first write is a delete.
   redis.call("DEL", keys.meta)
   redis.call("HSET", keys.meta, "layout", mark)
   lease(false)
@@ -39,7 +42,7 @@ end
 local cursor, found = scan(ARGV[3], 1000)
 lease(true)
 for _, key in ipairs(found) do
-  if key ~= keys.meta then redis.call("UNLINK", key) end
+  if key ~= keys.meta and key ~= keys.readers() then redis.call("UNLINK", key) end
 end
 lease(false)
 return { "ok", cursor }

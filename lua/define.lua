@@ -1,7 +1,7 @@
 -- Replaces the stored definition, unless another client has changed it since it was read.
 --
--- ARGV   the layout that was read ("" for none), the new layout, the new options, and "restart" if the change gives
---        the build more to do.
+-- ARGV   the layout that was read ("" for none), the new layout, the new options, and "restart" if a build that
+--        is under way must start again from the newest item, because there is now more to build.
 -- Reply  "ok" or "stale". Or a refusal.
 local keys = require("keys")
 local state = require("state")
@@ -11,5 +11,11 @@ if refusal and refusal[1] ~= "missing" then return refusal end
 if (layout and layout.text or "") ~= ARGV[1] then return { "stale" } end
 
 redis.call("HSET", keys.meta, "layout", ARGV[2], "options", ARGV[3])
+-- A feed that is turned off takes its entries with it, and one that is turned on starts empty.
+local feed, former_feed = cjson.decode(ARGV[2]).feed, layout and layout.feed
+if (feed and feed.id) ~= (former_feed and former_feed.id) then
+  redis.call("UNLINK", keys.feed())
+  redis.call("HDEL", keys.meta, "trimmed")
+end
 if ARGV[4] == "restart" then redis.call("HDEL", keys.meta, "built") end
 return { "ok" }

@@ -6,16 +6,12 @@ local batch = require("batch")
 local change = require("change")
 local items = require("items")
 
-local refusal, layout, mode = batch.open()
-if not refusal and mode.where then batch.matched, refusal = require("matches")(layout, mode.where) end
+local opened, refusal = batch.open(false)
 if refusal then return refusal end
 
-while batch.has_more() do
-  local target = batch.take(layout)
-  local id = items.resolve(layout, target)
-  local fault, existed
-  if id then fault, existed = change.remove(layout, id) end
-  batch.answer(fault or existed and id or "")
-end
-local reply = batch.close(layout, false)
-return reply
+return batch.run(opened, function(target)
+  local id = items.resolve(opened.collection, target)
+  if not id then return "" end
+  local fault, existed = change.remove(opened.collection, id)
+  return fault or existed and id or ""
+end)

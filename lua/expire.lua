@@ -3,18 +3,17 @@
 -- Reply  "ok", and 1 if another step would free more. Or a refusal.
 local change = require("change")
 local housekeeping = require("housekeeping")
-local indexes = require("indexes")
 local places = require("places")
 local state = require("state")
 
 local AT_ONCE = 250
 
-local layout, refusal = state.read()
-refusal = refusal or indexes.check_shared(layout)
+local collection, refusal = state.read()
+refusal = refusal or change.begin(collection, false)
 if refusal then return refusal end
-if not layout.ttl then return { "ok", 0 } end
+if not collection.ttl then return { "ok", 0 } end
 
-places.gather(layout)
-local left, freed = housekeeping.expire(layout, AT_ONCE)
-change.commit(layout)
+places.gather(collection)
+local left, freed = housekeeping.expire(collection, AT_ONCE)
+change.commit(collection)
 return { "ok", left > 0 and freed > 0 and 1 or 0 }

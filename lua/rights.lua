@@ -2,12 +2,14 @@
 -- does not roll back, so a user who lacks any must not begin a write. It leaves the database as it was.
 --
 -- Reply  "ok" and the names of the denied commands. SCAN and TIME are among them if the server lacks them too.
+local acl = require("acl")
 local keys = require("keys")
 
 local key = keys.prefix .. "rights"
 
--- Every command that a script needs, in a form that does nothing to a missing key: a write has arguments that Redis
--- refuses only after it has checked the right. RPUSH has no such form.
+-- Every command that the scripts need, in a form that does nothing to a missing key. The writes among them have bad
+-- arguments, which Redis refuses only after it has checked the right. RPUSH has no such form. The feed's commands are
+-- checked by feed.lua instead.
 local CALLS = {
   { "DEL", key }, { "UNLINK", key }, { "EXISTS", key }, { "TYPE", key }, { "SET", key, "", "NX", "XX" },
   { "SCAN", "x" }, { "TIME" },
@@ -20,26 +22,19 @@ local CALLS = {
 }
 local denied = {}
 
--- Redis 6 cannot be asked, so there each command is tried.
-local function try(...)
-  local pushes = ... == "RPUSH"
-  if pushes and #denied > 0 then return true end
-  local reply = redis.pcall(...)
-  if pushes then redis.pcall("DEL", key) end
-  local why = type(reply) == "table" and reply.err or ""
-  return not (string.find(why, "The user executing the script") or string.find(why, "ACL failure"))
-end
-
-local function allowed(name, ...)
-  local ask = redis.acl_check_cmd or try
-  -- Asking about a command that the server lacks is an error. The scripts can do without those.
-  local known, granted = pcall(ask, name, ...)
-  if known and not granted then return false end
+local function is_allowed(name, ...)
+  -- Where commands are tried rather than asked about, RPUSH really writes. It is tried only if its key can be deleted.
+  local leaves_key = name == "RPUSH" and not redis.acl_check_cmd
+  if leaves_key and #denied > 0 then return true end
+  local is_granted = acl.allows(name, ...)
+  if leaves_key then redis.pcall("DEL", key) end
+  if not is_granted then return false end
+  -- Some hosted servers keep these two from scripts, whatever the user's rights.
   if name == "TIME" then return not redis.pcall(name).err end
   return name ~= "SCAN" or string.find(redis.pcall(name, ...).err or "cursor", "cursor", 1, true)
 end
 
 for _, call in ipairs(CALLS) do
-  if not allowed(unpack(call)) then denied[#denied + 1] = call[1] end
+  if not is_allowed(unpack(call)) then denied[#denied + 1] = call[1] end
 end
 return { "ok", denied }

@@ -28,10 +28,13 @@ import { expiresAt, get, getByUniqueValue, type GetOptions, type Got, idOfUnique
 import { history, type OldValue } from "./query/api/history.ts";
 import { definition, info, keyspace, lastUpdate, lastUpdateAdmin, size } from "./admin/info.ts";
 import type { Item } from "./item/item.ts";
-import { clearKeyspace, isLocked, reindex, verify, waitForUnlock, type WaitOptions } from "./admin/maintenance.ts";
 import { at, getByPosition, getBySlice, recentUniqueValues } from "./query/api/position.ts";
 import type { PositionOptions, SliceOptions } from "./query/api/position.ts";
 import { random, type RandomOptions } from "./query/api/random.ts";
+import { clearKeyspace } from "./admin/clear.ts";
+import { isLocked, waitForUnlock, type WaitOptions } from "./admin/lease.ts";
+import { reindex } from "./admin/reindex.ts";
+import { verify } from "./admin/verify.ts";
 import type { Violation } from "./definition/rules.ts";
 import { scan, type ScanOptions } from "./query/api/scan.ts";
 import type { SelectAndModifyOptions, SelectModelsOptions } from "./admin/selection.ts";
@@ -41,8 +44,8 @@ import type { FindStats, GetStats } from "./admin/stats.ts";
 import { Handle } from "./storage/handle.ts";
 import { tail, type TailOptions } from "./query/api/tail.ts";
 import type { Terms, TermValue } from "./query/language/terms.ts";
-import { increment, update, updateWhere, upsert } from "./write/update.ts";
-import type { HistoryOption, UpdateOptions, UpdateWhereOptions, UpsertOptions } from "./write/update.ts";
+import { increment, update, updateWhere, type UpdateWhereOptions, upsert } from "./write/update.ts";
+import type { IncrementOptions, UpdateOptions, UpsertOptions } from "./write/update_request.ts";
 
 const handles = new WeakMap<object, Handle>();
 
@@ -162,7 +165,8 @@ export class Collection<T extends object = Item> {
   }
 
   /**
-   * Adds to a number, which counts as 0 if it is missing, and gives the new value.
+   * Adds to a number, which counts as 0 if it is missing, and gives the new value. With `min` or `max`, a sum beyond
+   * them is a `ValidationError`.
    *
    * ```ts
    * import { Collection } from "@redis-helper/core";
@@ -172,7 +176,7 @@ export class Collection<T extends object = Item> {
    * const views = await pages.increment("/about", "views", 1, { changeHistory: false });
    * ```
    */
-  increment(id: string | number, field: NumberField<T>, by = 1, options?: HistoryOption): Promise<number> {
+  increment(id: string | number, field: NumberField<T>, by = 1, options?: IncrementOptions): Promise<number> {
     return increment(this.#handle, id, field, by, options);
   }
 
@@ -609,7 +613,7 @@ export class Collection<T extends object = Item> {
     return verify(this.#handle);
   }
 
-  /** Makes the indexes and the unique field exactly those declared, and mends them from the items. */
+  /** Makes the indexes, the unique field and the feed exactly those declared, and mends the indexes from the items. */
   reindex(): Promise<void> {
     return reindex(this.#handle);
   }

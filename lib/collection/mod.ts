@@ -5,7 +5,14 @@ export type { LimitOptions } from "./query/api/options.ts";
 export type { ConnectionOption, InitArgs, InitStats, InitStatsOptions } from "./admin/catalog.ts";
 export { Collection } from "./collection.ts";
 export type { Bucket, CountByOptions, CountOptions, HistogramOptions, PerRange, Several } from "./query/api/count.ts";
-export type { CollectionOptions, Definition, Retention, StoredDefinition } from "./definition/declaration.ts";
+export type {
+  CollectionOptions,
+  Definition,
+  FeedLimits,
+  IndexedFields,
+  Retention,
+  StoredDefinition,
+} from "./definition/declaration.ts";
 export type { DeleteToOptions, DeleteWhereOptions } from "./write/delete.ts";
 export type {
   Asked,
@@ -25,9 +32,9 @@ export type { FindOptions, Found, Listed } from "./query/api/find.ts";
 export type { GetOptions, Got } from "./query/api/get.ts";
 export type { OldValue } from "./query/api/history.ts";
 export type { Item } from "./item/item.ts";
-export type { WaitOptions } from "./admin/maintenance.ts";
 export type { PositionOptions, SliceOptions } from "./query/api/position.ts";
 export type { RandomOptions } from "./query/api/random.ts";
+export type { WaitOptions } from "./admin/lease.ts";
 export type { Schema, SchemaResult, Violation } from "./definition/rules.ts";
 export type { ScanOptions } from "./query/api/scan.ts";
 export type { SelectAndModifyOptions, SelectModelsOptions } from "./admin/selection.ts";
@@ -44,7 +51,8 @@ export type {
 export type { FindStats, GetStats } from "./admin/stats.ts";
 export type { TailOptions } from "./query/api/tail.ts";
 export type { Conditions, IndexValue, Terms, TermValue } from "./query/language/terms.ts";
-export type { HistoryOption, UpdateOptions, UpdateWhereOptions, UpsertOptions } from "./write/update.ts";
+export type { HistoryOption, IncrementOptions, UpdateOptions, UpsertOptions } from "./write/update_request.ts";
+export type { UpdateWhereOptions } from "./write/update.ts";
 export type {
   Aggregated,
   AggregateOptions,

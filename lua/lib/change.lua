@@ -1,46 +1,58 @@
--- The one way in which an item is written: `change.apply` takes it from its old state to its new one, and either may
--- be nothing. It checks first, so an item is changed whole or not at all. `change.commit` ends a script's changes.
+-- The one way in which an item is written. `change.apply` takes it from its old state to its new one: an add has no old
+-- state, and a delete has no new one. Everything is checked before the first write, so the item changes whole or not at
+-- all. A script calls `change.begin` before its changes, and `change.commit` after them.
 --
--- An old state is the encoded values by name: at least those of index and unique fields, and for an update also `_id`
--- and the score as `_ts`. A new state says what to write:
+-- An old state is the item's encoded fields by name. For an update that is all of them, with the time of its last
+-- change as `_ts`. For a delete, the values of the index and unique fields are enough, unless the collection has a
+-- feed.
+--
+-- A new state says what to write:
 --   fields, first, last  the names and values to set are fields[first..last]
---   unset, history       names to remove, and entries to append
---   expires              when, if ever
---   restored             that it is older than the indexes, and so may have values that they cannot take
---   ts, inserted         its scores, unless the server dates it. With the old `_ts` it keeps its place
-local copy_of = require("copy_of")
+--   unset                the names to remove
+--   history              the entries to append to the item's history
+--   expires              when the item expires, if it does
+--   ts, inserted         its two times, if they are not the present. With the old `_ts`, it keeps its place in time
+--   restored             true if it comes from a backup. It may then have values that an index cannot hold, and it is
+--                        not recorded in the feed
 local guard = require("guard")
+local indexes = require("indexes")
 local items = require("items")
-local keys = require("keys")
 local places = require("places")
 local state = require("state")
 local tokens = require("tokens")
+local values = require("values")
 
 local change = {}
-change.any = false
 
--- Returns a refusal; or nil and, for each unique field, the value that the item claims.
-local function check_uniques(layout, id, old, new)
-  local claims = { nil }
-  for i = 1, #layout.uniques do
-    local unique = layout.uniques[i]
-    local value = items.new_value(old, new, unique.field)
-    if old and value ~= old[unique.field] then return { "immutable", unique.field } end
-    -- An older item claims its value in a field that is being made unique. If it cannot, the build reports that.
-    if not old or unique.building then
-      local key, fault = tokens.unique(value)
-      local owners = keys.values("unique", unique)
-      local owner = key and (layout.trial and layout.trial[key] or redis.call("HGET", owners, key))
-      if not old and not key then return { fault, unique.field } end
-      if not old and owner then return { "duplicate", unique.field, value, owner, unique.slug } end
-      claims[i] = not owner and key
-      if layout.trial then layout.trial[key] = id end
-    end
-  end
-  return nil, claims
+-- Returns a refusal if the collection cannot be written. `grows` says whether the script adds or updates items.
+function change.begin(collection, grows)
+  -- Until a new unique index has seen every item, nobody can tell whether a value is free.
+  if grows and collection.candidates then return { "unique_building" } end
+  return indexes.check_shared(collection) or collection.feed and require("feed").check(collection)
 end
 
--- Calls `command key ...` for list[first..last], in slices, because `unpack` stops near 8,000 values.
+local function has_unique_values(collection)
+  if collection.uniques[1] then return true end
+  for i = 1, #collection.indexes do
+    if collection.indexes[i].unique then return true end
+  end
+end
+
+-- Checks a change without writing. Returns a refusal; or nil and the plan that `write` takes.
+local function check(collection, id, old, new)
+  local refusal, claims, moves
+  if new and has_unique_values(collection) then
+    refusal, claims = require("uniqueness").check(collection, id, old, new)
+  end
+  if not refusal then refusal, moves = places.plan(collection, old, new) end
+  if not refusal and new and new.history then refusal = guard("LLEN", collection.keys.history(id)) end
+  if refusal then return refusal end
+  if not old and items.exists(collection, id) then return { "occupied", collection.keys.item(id) } end
+  local ts = new and (new.ts or state.tick(collection))
+  return nil, { id = id, old = old, new = new, claims = claims, moves = moves, ts = ts }
+end
+
+-- Calls `command key ...` for list[first..last]. It does so in slices, because `unpack` stops near 8,000 values.
 local function in_slices(command, key, list, first, last)
   while last - first >= 4000 do
     redis.call(command, key, unpack(list, first, first + 3999))
@@ -49,40 +61,43 @@ local function in_slices(command, key, list, first, last)
   return first <= last and redis.call(command, key, unpack(list, first, last))
 end
 
-local function trim(key, excess)
-  -- A user who may not trim a list may still write it anew.
-  if not redis.pcall("LTRIM", key, excess, -1).err then return end
-  local entries = redis.call("LRANGE", key, excess, -1)
+local function append_history(collection, key, entries)
+  local length = in_slices("RPUSH", key, entries, 1, #entries)
+  local excess = length and collection.historyLimit and length - collection.historyLimit or 0
+  if excess <= 0 or not redis.pcall("LTRIM", key, excess, -1).err then return end
+  -- The user has no right to LTRIM, so the list is written again without its oldest entries.
+  local kept = redis.call("LRANGE", key, excess, -1)
   redis.call("UNLINK", key)
-  in_slices("RPUSH", key, entries, 1, #entries)
+  in_slices("RPUSH", key, kept, 1, #kept)
 end
 
--- The first write adds data, which is what has a full server refuse the script before anything has changed.
-local function write_hash(layout, id, item, member, history, old, new, claims)
+-- A full server refuses a command that adds data only if the script has not written yet. Starting with HSET therefore
+-- has it refuse the script before anything has changed.
+local function write_hash(collection, plan, member)
+  local keys, old, new = collection.keys, plan.old, plan.new
+  local item = keys.item(plan.id)
   in_slices("HSET", item, new.fields, new.first, new.last)
   if (new.expires or "null") ~= (old and old._id or "null") then
     redis.call("HSET", item, "_id", new.expires or "null")
     if new.expires then redis.call("ZADD", keys.expires(), new.expires, member) end
     if not new.expires then redis.call("ZREM", keys.expires(), member) end
   end
-  if history then
-    local length = in_slices("RPUSH", history, new.history, 1, #new.history)
-    local excess = length and layout.historyLimit and length - layout.historyLimit
-    if excess and excess > 0 then trim(history, excess) end
-  end
+  if new.history then append_history(collection, keys.history(plan.id), new.history) end
   if new.unset then in_slices("HDEL", item, new.unset, 1, #new.unset) end
-  for i = 1, claims and #layout.uniques or 0 do
-    if claims[i] then redis.call("HSET", keys.values("unique", layout.uniques[i]), claims[i], id) end
+  for i = 1, plan.claims and #plan.claims or 0 do
+    local claim = plan.claims[i]
+    if claim.name then redis.call("HSET", claim.key, claim.name, plan.id) end
   end
 end
 
--- The first write frees memory, so a full server allows the script. Returns whether there was anything.
-local function erase_hash(layout, id, item, member, history, old)
-  local existed = redis.call("UNLINK", item, history) > 0
-  if layout.ttl then redis.call("ZREM", keys.expires(), member) end
-  for i = 1, #layout.uniques do
-    local owners = keys.values("unique", layout.uniques[i])
-    local key = tokens.unique(old[layout.uniques[i].field])
+-- This starts with UNLINK, which a full server allows. After that it allows the rest of the script too, so a delete
+-- always works. Returns whether the item was there.
+local function erase_hash(collection, plan, member)
+  local keys, id = collection.keys, plan.id
+  local existed = redis.call("UNLINK", keys.item(id), keys.history(id)) > 0
+  if collection.ttl then redis.call("ZREM", keys.expires(), member) end
+  for _, unique in ipairs(collection.uniques) do
+    local owners, key = keys.values("unique", unique), tokens.unique((values.of(plan.old, unique.field)))
     if key and redis.call("HGET", owners, key) == id then redis.call("HDEL", owners, key) end
   end
   redis.pcall("ZREM", keys.stats("get_counts"), id)
@@ -90,41 +105,78 @@ local function erase_hash(layout, id, item, member, history, old)
   return existed
 end
 
--- Returns a refusal; or nil and whether the item was there or now is. While `layout.trial` is a table, a new item is
--- only checked.
-function change.apply(layout, id, old, new)
-  local item, member = keys.item(id), keys.member(id)
-  local history, refusal, claims = (not new or new.history) and keys.history(id), nil, nil
-  if new and layout.uniques[1] then refusal, claims = check_uniques(layout, id, old, new) end
-  if not refusal then refusal = places.plan(layout, old, new) end
-  if not refusal and new and history then refusal = guard("LLEN", history) end
-  if not refusal and not old and redis.call("EXISTS", item) == 1 then return { "occupied", item } end
-  if refusal or layout.trial and not old then return refusal end
-
-  local ts, exists = new and new.ts, true
-  if new and not ts then ts = state.tick(layout) end
-  if new then write_hash(layout, id, item, member, history, old, new, claims) end
-  if not new then exists = erase_hash(layout, id, item, member, history, old) end
-  if not (old and ts and ts == old._ts) then
-    if old then copy_of.drop(member, old._ts) end
-    local inserted = new and layout.insertTs and (old and items.inserted(member, old._ts) or new.inserted or ts)
-    places.move(layout, member, ts, inserted, not old)
+-- Carries out a plan that `check` made. Nothing here can be refused. Returns false for the delete of a missing item.
+local function write(collection, plan)
+  local keys, old, new, ts = collection.keys, plan.old, plan.new, plan.ts
+  local member, exists = keys.member(plan.id), true
+  if old then places.flush(collection) end
+  if new then write_hash(collection, plan, member) else exists = erase_hash(collection, plan, member) end
+  local keeps_its_place = old and ts and ts == old._ts
+  if not keeps_its_place then
+    if old then require("copy_of").drop(collection, member, old._ts) end
+    local inserted = new and collection.insertTs
+      and (old and items.inserted(member, old._ts, keys) or new.inserted or ts)
+    places.move(collection, plan.moves, member, ts, inserted, not old)
+    if collection.feed and exists and not (new and new.restored) then require("feed").record(collection, plan) end
   end
-  change.any = change.any or exists
-  return nil, exists
+  collection.changed = collection.changed or exists
+  return exists
+end
+
+-- Deletes the item that owns a unique value if it only waits to be removed, because it has expired or is past the
+-- retention's `maxAge`. Returns whether it did.
+local function evict_owner(collection, id)
+  places.flush(collection)
+  local has_expired = items.has_expired(collection, id)
+  local changed = collection.maxAge and tonumber(items.changed(collection, id))
+  local is_too_old = changed and changed < state.now() - collection.maxAge * 1000
+  if not (has_expired or is_too_old) or change.remove(collection, id) then return false end
+  if not has_expired then collection.retired = (collection.retired or 0) + 1 end
+  return true
+end
+
+-- Checks a change and writes it, or adds it to the collection's draft (see draft.lua) if there is one.
+-- Returns a refusal; or nil and whether the item was there or now is.
+function change.apply(collection, id, old, new)
+  local refusal, plan = check(collection, id, old, new)
+  while refusal and refusal[1] == "duplicate" and not new.restored and evict_owner(collection, refusal[4]) do
+    refusal, plan = check(collection, id, old, new)
+  end
+  if refusal then return refusal end
+  if not collection.draft then return nil, write(collection, plan) end
+  collection.draft.add(plan)
+  return nil, true
 end
 
 -- Deletes an item. Returns a refusal; or nil and whether it was there.
-function change.remove(layout, id)
-  local old, refusal = items.indexed(layout, id)
+function change.remove(collection, id)
+  local read = (collection.feed or collection.draft) and items.read or items.indexed
+  local old, refusal = read(collection, id)
   if refusal then return refusal end
-  places.flush()
-  return change.apply(layout, id, old)
+  if not old and collection.draft then return nil, false end
+  -- An item whose key was evicted is still taken out of the timeline.
+  return change.apply(collection, id, old or {})
 end
 
-function change.commit(layout)
-  places.flush()
-  if change.any then state.save(layout) end
+-- From now on `change.apply` only checks, and collects the changes in a draft.
+function change.start_draft(collection)
+  -- The plans must share what they know of the sizes of sets, since each write changes those sizes for the next.
+  places.gather(collection)
+  collection.draft = require("draft")()
+end
+
+-- Writes the changes in the collection's draft, in order. From then on `change.apply` writes at once again.
+function change.write_draft(collection)
+  local plans = collection.draft.plans
+  collection.draft = nil
+  for _, plan in ipairs(plans) do write(collection, plan) end
+end
+
+function change.commit(collection)
+  places.flush(collection)
+  if not collection.changed then return end
+  if collection.feed then require("feed").trim(collection) end
+  state.save(collection)
 end
 
 return change

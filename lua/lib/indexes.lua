@@ -1,31 +1,37 @@
--- The keys that are derived from the items: their types, and an index's lists of its values.
+-- Checks the types of the keys that are derived from the items, and keeps each index's lists of its values.
 local guard = require("guard")
-local keys = require("keys")
 local rounded = require("rounded")
 local tokens = require("tokens")
 
 local indexes = {}
 
--- These two return a refusal if a key has the wrong type.
-function indexes.check_shared(layout)
+-- Returns a refusal if one of the keys that all items share has the wrong type.
+function indexes.check_shared(collection)
+  local keys = collection.keys
   local refusal = guard("ZCARD", keys.by_change)
-  if not refusal and layout.insertTs then refusal = guard("ZCARD", keys.timeline("in")) end
-  if not refusal and layout.ttl then refusal = guard("ZCARD", keys.expires()) end
-  for i = 1, #layout.uniques do
-    if not refusal then refusal = guard("HLEN", keys.values("unique", layout.uniques[i])) end
+    or collection.insertTs and guard("ZCARD", keys.timeline("in"))
+    or collection.ttl and guard("ZCARD", keys.expires())
+  for i = 1, #collection.uniques do
+    refusal = refusal or guard("HLEN", keys.values("unique", collection.uniques[i]))
   end
   return refusal
 end
 
-function indexes.check_lists(index)
-  local refusal = not index.checked and (guard("ZCARD", keys.values("counts", index))
-    or guard("ZCARD", keys.values("numbers", index)) or guard("ZCARD", keys.values("texts", index)))
+-- Returns a refusal if one of the index's three lists has the wrong type. It checks them once in a script.
+function indexes.check_lists(collection, index)
+  if index.checked then return nil end
+  local keys = collection.keys
+  local refusal = guard("ZCARD", keys.values("counts", index))
+    or guard("ZCARD", keys.values("numbers", index))
+    or guard("ZCARD", keys.values("texts", index))
   index.checked = not refusal
   return refusal
 end
 
--- Notes that `size` items have `token`. A new token, or one to `mend`, also joins the lists that comparisons read.
-function indexes.list(index, token, size, mend)
+-- Notes that `size` items have `token`. A new token is also added to the lists that comparisons read. So is any token
+-- if `mend` is set.
+function indexes.list(collection, index, token, size, mend)
+  local keys = collection.keys
   local counts = keys.values("counts", index)
   local numbers, texts = keys.values("numbers", index), keys.values("texts", index)
   if size == 0 then

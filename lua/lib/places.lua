@@ -1,110 +1,135 @@
--- Moves an item among the sorted sets: the timelines, and the set of each index value. `plan` finds its sets and
--- writes nothing, and `move` follows it.
+-- Moves an item among the sorted sets: the timelines, and the set of each index value. `plan` finds the sets and checks
+-- them without writing, and `move` carries the plan out.
+--
+-- A set is { key, token, size }. A plan has three entries for each index, any of which may be false: the set that the
+-- item joins, the set that it leaves, and another set that it leaves if it is in it.
 local guard = require("guard")
 local indexes = require("indexes")
-local items = require("items")
-local keys = require("keys")
 local rounded = require("rounded")
 local tokens = require("tokens")
+local values = require("values")
 
 local places = {}
 
--- The parts of a set. It is a list, since names would double what it costs to make.
-local KEY, TOKEN, SIZE = 1, 2, 3
--- For each index, the set that the planned item joins and the one that it leaves.
-local moves = { nil, nil, nil, nil, nil, nil, nil, nil }
--- Whether `gather` was called; and by key, the scores and members of the new items that have yet to join.
-local gathers, waiting
+-- The most arguments that are passed to one command, since `unpack` stops near 8,000.
+local MOST_ARGUMENTS = 4000
 
--- For a script with many writes: each index keeps its `sets`, and new items share a ZADD, which waits for `flush`.
-function places.gather(layout)
-  gathers = true
-  for i = 1, #layout.indexes do layout.indexes[i].sets = {} end
+-- Prepares for a script with many writes. Each index then remembers its sets, so that each is checked only once. New
+-- items wait in `collection.waiting`, to be added to each set with one ZADD when `flush` is called.
+function places.gather(collection)
+  if collection.gathers then return end
+  collection.gathers = true
+  for _, index in ipairs(collection.indexes) do index.sets = {} end
 end
 
-function places.flush()
-  if not waiting then return end
-  for key, list in pairs(waiting) do redis.call("ZADD", key, unpack(list)) end
-  waiting = nil
+-- Adds the waiting items to their sets. It must come before anything that reads those sets or removes from them.
+function places.flush(collection)
+  if not collection.waiting then return end
+  for key, entries in pairs(collection.waiting) do redis.call("ZADD", key, unpack(entries)) end
+  collection.waiting = nil
 end
 
 -- Returns the set of the items that have `token`; or nil and a refusal.
-local function open(layout, index, token)
-  if gathers and index.sets[token] then return index.sets[token] end
-  local key = keys.index("ts", index, token)
+local function open(collection, index, token)
+  local set = index.sets and index.sets[token]
+  if set then return set end
+  local key = collection.keys.index("ts", index, token)
   local refusal, size = guard("ZCARD", key)
-  refusal = refusal or layout.insertTs and guard("ZCARD", keys.index("in", index, token))
+  refusal = refusal or collection.insertTs and guard("ZCARD", collection.keys.index("in", index, token))
   if refusal then return nil, refusal end
-  local set = { key, token, size }
-  if gathers then index.sets[token] = set end
+  set = { key = key, token = token, size = size }
+  if index.sets then index.sets[token] = set end
   return set
 end
 
--- Returns a refusal if a new value cannot be indexed, or a key that is needed has the wrong type.
-function places.plan(layout, old, new)
-  local list = layout.indexes
-  for i = 1, #list do
-    local index, after, to, from, refusal = list[i], nil, nil, nil, nil
-    local before = old and (old[index.field] or "null")
-    if new then
-      after = items.new_value(old, new, index.field)
-      after = after or "null"
-      to = gathers and index.sets[after]
-    end
-    if new and not to then
-      local fault = tokens.fault(after)
-      if fault and after ~= before and not new.restored then return { fault, index.field } end
-      to, refusal = open(layout, index, fault and "other" or after)
-    end
-    if before and after ~= before and not refusal then
-      local token = tokens.of(before)
-      from, refusal = open(layout, index, token)
-    end
-    if not (refusal or index.checked) and (after ~= before or index.building) then
-      local lists_anew = gathers or to and rounded.is_exact(to[SIZE] + 1) or from and rounded.is_exact(from[SIZE])
-      if lists_anew then refusal = indexes.check_lists(index) end
-    end
-    if refusal then return refusal end
-    moves[2 * i - 1], moves[2 * i] = to, from
-  end
+-- Whether the index's lists of values will be written. They hold rounded counts, so most writes leave them alone.
+local function changes_lists(to, from)
+  return to and rounded.is_exact(to.size + 1) or from and rounded.is_exact(from.size)
 end
 
--- Returns whether the set grows.
-local function join(key, score, member, waits)
-  if not waits then return redis.call("ZADD", key, score, member) == 1 end
-  local list = waiting[key]
-  local length = list and #list
-  -- `unpack` stops near 8,000 values.
-  if length == 4000 then redis.call("ZADD", key, unpack(list)) end
-  if not list or length == 4000 then
+-- Returns a refusal; or nil and the index's three entries in the plan.
+local function plan_index(collection, index, old, new)
+  local field, to, from, stray, refusal = index.field, nil, nil, nil, nil
+  local before, after = old and (values.of(old, field) or "null"), nil
+  if new then
+    local value, is_nested = values.after(old, new, field)
+    after = value or "null"
+    to = index.sets and index.sets[after]
+    if not to then
+      -- Only a field that this write sets is refused. Any other value that an index cannot hold is filed as "other".
+      local fault = tokens.fault(after)
+      if fault and after ~= before and not is_nested and not new.restored then return { fault, field } end
+      to, refusal = open(collection, index, fault and "other" or after)
+    end
+  end
+  if before and after ~= before and not refusal then from, refusal = open(collection, index, tokens.of(before)) end
+  -- Earlier versions did not look into nested values, and filed such an item under null.
+  if before and before ~= "null" and after ~= "null" and values.is_path(field) and not refusal then
+    stray, refusal = open(collection, index, "null")
+  end
+  if not (refusal or index.checked) and (after ~= before or index.building or stray) then
+    if collection.gathers or stray or changes_lists(to, from) then refusal = indexes.check_lists(collection, index) end
+  end
+  -- Two values that an index cannot hold share the set "other", which the item then has no need to leave.
+  if from and to and from.key == to.key then from = nil end
+  return refusal, to, from, stray
+end
+
+-- Returns a refusal if a new value cannot be indexed or a key has the wrong type; or else nil and the plan.
+function places.plan(collection, old, new)
+  local plan, list = {}, collection.indexes
+  for i = 1, #list do
+    local refusal, to, from, stray = plan_index(collection, list[i], old, new)
+    if refusal then return refusal end
+    plan[3 * i - 2], plan[3 * i - 1], plan[3 * i] = to or false, from or false, stray or false
+  end
+  return nil, plan
+end
+
+-- Adds a member to a sorted set, or lets it wait in `waiting`. Returns whether the set grows.
+local function join(key, score, member, waiting)
+  if not waiting then return redis.call("ZADD", key, score, member) == 1 end
+  local entries = waiting[key]
+  local length = entries and #entries
+  if length == MOST_ARGUMENTS then redis.call("ZADD", key, unpack(entries)) end
+  if not entries or length == MOST_ARGUMENTS then
     waiting[key] = { score, member }
   else
-    list[length + 1], list[length + 2] = score, member
+    entries[length + 1], entries[length + 2] = score, member
   end
   return true
 end
 
--- Takes the planned item out of the sets that it leaves, and puts it in the others at the times `ts` and `inserted`.
-function places.move(layout, member, ts, inserted, is_new)
-  local list, waits = layout.indexes, is_new and gathers
-  if waits and not waiting then waiting = {} end
-  if ts then join(keys.by_change, ts, member, waits) end
-  if inserted then join(keys.timeline("in"), inserted, member, waits) end
-  if not ts then redis.call("ZREM", keys.by_change, member) end
-  if not ts and layout.insertTs then redis.call("ZREM", keys.timeline("in"), member) end
+local function leave(collection, index, set, member)
+  if collection.insertTs then redis.call("ZREM", collection.keys.index("in", index, set.token), member) end
+  if redis.call("ZREM", set.key, member) == 0 then return end
+  if rounded.is_exact(set.size) then indexes.list(collection, index, set.token, set.size - 1) end
+  set.size = set.size - 1
+end
+
+-- Takes the item out of the sets that it leaves, and puts it in the others with the times `ts` and `inserted`. Without
+-- `ts`, the item is being deleted.
+function places.move(collection, plan, member, ts, inserted, is_new)
+  local keys, list, waiting = collection.keys, collection.indexes, nil
+  if is_new and collection.gathers then
+    waiting = collection.waiting or {}
+    collection.waiting = waiting
+  end
+  if ts then
+    join(keys.by_change, ts, member, waiting)
+    if inserted then join(keys.timeline("in"), inserted, member, waiting) end
+  else
+    redis.call("ZREM", keys.by_change, member)
+    if collection.insertTs then redis.call("ZREM", keys.timeline("in"), member) end
+  end
   for i = 1, #list do
-    local to, from = moves[2 * i - 1], moves[2 * i]
-    if from and layout.insertTs then redis.call("ZREM", keys.index("in", list[i], from[TOKEN]), member) end
-    if from and redis.call("ZREM", from[KEY], member) == 1 then
-      if rounded.is_exact(from[SIZE]) then indexes.list(list[i], from[TOKEN], from[SIZE] - 1) end
-      from[SIZE] = from[SIZE] - 1
-    end
-    if inserted then join(keys.index("in", list[i], to[TOKEN]), inserted, member, waits) end
-    if to then
-      local grows = join(to[KEY], ts, member, waits)
-      local size = to[SIZE] + 1
-      if grows then to[SIZE] = size end
-      if grows and rounded.is_exact(size) then indexes.list(list[i], to[TOKEN], size) end
+    local index, to, from, stray = list[i], plan[3 * i - 2], plan[3 * i - 1], plan[3 * i]
+    if from then leave(collection, index, from, member) end
+    if stray then leave(collection, index, stray, member) end
+    if inserted then join(keys.index("in", index, to.token), inserted, member, waiting) end
+    if to and join(to.key, ts, member, waiting) then
+      to.size = to.size + 1
+      if rounded.is_exact(to.size) then indexes.list(collection, index, to.token, to.size) end
     end
   end
 end

@@ -5,6 +5,7 @@ local keys = require("keys")
 local sets = require("sets")
 local terms = require("terms")
 local tokens = require("tokens")
+local values = require("values")
 local window = require("window")
 
 -- Up to this many sets, one ZMSCORE on each is cheaper than reading the field of every item.
@@ -69,7 +70,7 @@ local function probe(win, group, members)
     end
   else
     for _, member in ipairs(members) do
-      local value = redis.call("HGET", keys.item(keys.id(member)), group.field)
+      local value = values.stored(keys, keys.id(member), group.field)
       if accepts(group, tokens.of(value)) then kept[#kept + 1] = member end
     end
   end

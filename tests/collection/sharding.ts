@@ -3,7 +3,7 @@
  * other names, so tests name an item by when it was added. On one shard, every helper gives the literal value.
  */
 import { declare } from "../../lib/collection/definition/declaration.ts";
-import { shardOf, shardTags } from "../../lib/collection/storage/spread.ts";
+import { shardOf, shardTags } from "../../lib/collection/storage/sharding.ts";
 import { Collection as Plain } from "../../mod.ts";
 
 export const SHARDS = Number(Deno.env.get("RH_TEST_SHARDS") ?? 1);

@@ -1,4 +1,4 @@
-import { shardTags } from "../../lib/collection/storage/spread.ts";
+import { shardTags } from "../../lib/collection/storage/sharding.ts";
 import { addWithCheckpoint, describeShards, handleOf, readCheckpoint } from "../../lib/internal.ts";
 import { databaseOf } from "../../lib/redis/connection.ts";
 import { slotOf } from "../../lib/redis/slot.ts";

@@ -1,5 +1,5 @@
 import { describeShards, handleOf } from "../../lib/internal.ts";
-import { shardOf, shardTags } from "../../lib/collection/storage/spread.ts";
+import { shardOf, shardTags } from "../../lib/collection/storage/sharding.ts";
 import { connect } from "../../mod.ts";
 import { assert } from "../support/assert.ts";
 import { startCluster } from "../support/cluster.ts";

@@ -6,7 +6,7 @@ import { adminFormatter } from "../../time/formatter.ts";
 import { finishClearing } from "../storage/clear.ts";
 import { splitBaseKey, type StoredDefinition } from "../definition/declaration.ts";
 import { storedDefinition, totalOf } from "./info.ts";
-import { storedShards, unlock } from "./maintenance.ts";
+import { unlock } from "./lease.ts";
 import { limitOf, type LimitOptions } from "../query/api/options.ts";
 import { forgetTimes, ignoreRefusal, registered } from "../storage/registry.ts";
 import { Refusal } from "../storage/refusals.ts";
@@ -106,7 +106,7 @@ export async function clearAllLocks(options?: ConnectionOption): Promise<void> {
   await Promise.all(
     Array.from(
       (await registered(database)).keys(),
-      async (baseKey) => unlock(await storedShards(new Shard(database, baseKey))),
+      async (baseKey) => unlock(await new Shard(database, baseKey).storedShards()),
     ),
   );
 }

@@ -6,7 +6,6 @@ import { microsToUtcFloat } from "../../time/utc_float.ts";
 import { splitBaseKey, type StoredDefinition, toDefinition } from "../definition/declaration.ts";
 import { declarationOf } from "../definition/layout.ts";
 import { SCRIPTS, type Summary } from "../storage/scripts.ts";
-import { storedShards } from "./maintenance.ts";
 import { getStats, indexFieldInfo } from "./stats.ts";
 import type { Handle } from "../storage/handle.ts";
 
@@ -52,7 +51,7 @@ export async function keyspace(handle: Handle): Promise<[key: string, type: stri
   const types = new Map<string, string>();
   // It shows what is there, so it does not store the definition first.
   if (handle.isOpen("read")) await handle.ready();
-  for (const shard of await storedShards(handle.root)) {
+  for (const shard of await handle.root.storedShards()) {
     await shard.pass(async (from) => {
       const { cursor, keys } = (await shard.call(SCRIPTS.keys, [from]))!;
       for (const [key, type] of keys) types.set(key, type);

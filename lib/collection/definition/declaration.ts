@@ -3,9 +3,12 @@ import { toNames } from "../../input/split.ts";
 import { checkOptions } from "../../options.ts";
 import type { Connection } from "../../redis/connection.ts";
 import { DAY, parseDuration } from "../../time/duration.ts";
-import type { Field, Fields } from "../item/fields.ts";
+import type { Field, Fields, Path } from "../item/fields.ts";
 import { type Item, nameFault } from "../item/item.ts";
 import { compilePattern, type Pattern, type Schema } from "./rules.ts";
+
+/** Fields or paths to index, as an array or one string split on `,` `;` `|`. */
+export type IndexedFields<T> = Fields<T> | readonly Path<T>[] | Path<T>;
 
 /** How long items are kept. Each write removes some of the oldest that are past it. */
 export interface Retention {
@@ -15,12 +18,22 @@ export interface Retention {
   maxItems?: number;
 }
 
+/** How long the change feed keeps its entries. Each write removes some of the oldest that are past it. */
+export interface FeedLimits {
+  /** The time since a change was made, such as `"7:days"`. */
+  maxAge?: string;
+  /** How many changes the feed holds. */
+  maxItems?: number;
+}
+
 /** The options that are stored with a collection. */
 export interface Definition<T = Item> {
   /** The field that every item has, and that no two share. */
-  uniqueField?: Field<T> | "";
-  /** The fields that terms can name. */
-  indexFields?: Fields<T>;
+  uniqueField?: Path<T> | "";
+  /** The fields that terms can name. Each can be a path to a nested value, such as `"res.statusCode"`. */
+  indexFields?: IndexedFields<T>;
+  /** Index fields whose values no two items share. The values can change, and an item may lack one. */
+  uniqueIndexes?: IndexedFields<T>;
   /** Fields that take only plain JSON. */
   jsonFields?: Fields<T>;
   /** Fields that also take `Map`, `Set`, `RegExp`, typed arrays and cycles. */
@@ -41,6 +54,8 @@ export interface Definition<T = Item> {
   historyLimit?: number;
   /** Lets items expire. A duration, such as `"30:min"`, is the default for new ones. It stays on once set. */
   ttl?: string | boolean;
+  /** Records every change for `changes()`, and keeps it this long, such as `"7:days"`. Only `reindex()` turns it off. */
+  feed?: string | FeedLimits;
   /** Spreads the collection over so many of a Cluster's slots, 2 to 1,024. It is fixed when the collection is made. */
   shards?: number;
   /**
@@ -71,6 +86,8 @@ export interface Declaration extends Omit<StoredDefinition, "rx"> {
 export interface StoredDefinition extends Definition {
   /** The fields that terms can name. */
   indexFields?: string[];
+  /** The index fields whose values no two items share. They are not repeated in `indexFields`. */
+  uniqueIndexes?: string[];
   /** Fields that take only plain JSON. */
   jsonFields?: string[];
   /** Fields that take any value. */
@@ -81,7 +98,14 @@ export interface StoredDefinition extends Definition {
   referenceFields?: string[];
 }
 
-const LISTS = ["indexFields", "jsonFields", "pickleFields", "expectedFields", "referenceFields"] as const;
+const LISTS = [
+  "indexFields",
+  "uniqueIndexes",
+  "jsonFields",
+  "pickleFields",
+  "expectedFields",
+  "referenceFields",
+] as const;
 const STORED = [
   "uniqueField",
   ...LISTS,
@@ -91,6 +115,7 @@ const STORED = [
   "retention",
   "historyLimit",
   "ttl",
+  "feed",
   "shards",
   "packed",
 ] as const;
@@ -129,10 +154,10 @@ export function lifetime(ttl: string, what: string, Refusal: new (message: strin
   throw new Refusal(`${what} lasts from a millisecond to ${LONGEST_TTL_DAYS} days, found ${ttl}`);
 }
 
-function readRetention(baseKey: string, retention: Retention): Retention {
-  const where = `${baseKey}: retention`;
-  checkOptions(where, retention, ["maxAge", "maxItems"], DefinitionError);
-  const { maxAge, maxItems } = retention;
+/** Checks the limits of a retention or a feed. */
+function readLimits(where: string, limits: Retention): Retention {
+  checkOptions(where, limits, ["maxAge", "maxItems"], DefinitionError);
+  const { maxAge, maxItems } = limits;
   if (maxAge !== undefined && parseDuration(maxAge, `${where}.maxAge`, DefinitionError) < 1) {
     throw new DefinitionError(`${where}.maxAge must be longer than nothing, found ${maxAge}`);
   }
@@ -140,6 +165,21 @@ function readRetention(baseKey: string, retention: Retention): Retention {
     throw new DefinitionError(`${where}.maxItems must be a whole number above 0, found ${maxItems}`);
   }
   return { maxAge, maxItems };
+}
+
+function readFeed(baseKey: string, feed: string | FeedLimits): string | FeedLimits {
+  const where = `${baseKey}: feed`;
+  const limits = typeof feed === "object" && readLimits(where, feed);
+  if (limits && (limits.maxAge !== undefined || limits.maxItems !== undefined)) return limits;
+  if (typeof feed === "string" && parseDuration(feed, where, DefinitionError) >= 1) return feed;
+  throw new DefinitionError(
+    `${where} must say how long changes are kept: a duration such as "7:days", or { maxAge, maxItems }`,
+  );
+}
+
+/** The fields of all the declared indexes, unique or not. */
+export function indexedFields({ indexFields = [], uniqueIndexes = [] }: Declaration): string[] {
+  return [...new Set([...indexFields, ...uniqueIndexes])];
 }
 
 function readPatterns(baseKey: string, rx: NonNullable<Definition["rx"]>): Record<string, Pattern> {
@@ -162,7 +202,8 @@ function checkFields(baseKey: string, declared: Declaration): void {
   const refuse = (why: string): never => {
     throw new DefinitionError(`${baseKey}: ${why}`);
   };
-  const { uniqueField, indexFields = [], jsonFields = [], pickleFields = [], expectedFields = [] } = declared;
+  const { uniqueField, jsonFields = [], pickleFields = [], expectedFields = [] } = declared;
+  const indexFields = indexedFields(declared);
   const referring = (declared.referenceFields ?? []).map((reference) => {
     const parts = splitReference(reference) ??
       refuse(`write a reference as field--namespace:name, found ${JSON.stringify(reference)}`);
@@ -186,6 +227,8 @@ function checkFields(baseKey: string, declared: Declaration): void {
 /** The options that a packed collection cannot have, each with the reason. */
 const NOT_PACKABLE: Partial<Record<keyof Declaration, string>> = {
   uniqueField: "it keeps no entry for each item, so it cannot tell whether a value is taken",
+  uniqueIndexes: "it keeps no entry for each item, so it cannot tell whether a value is taken",
+  feed: "the feed would hold a second, uncompressed copy of every item. To follow new items, use tail()",
   ttl: "its items are stored many to a key, and cannot expire one by one. Use retention instead",
   insertTs: "its items never change, so an item's time is already the time of its insertion",
   historyLimit: "its items never change, so they have no history",
@@ -199,6 +242,15 @@ export function checkPackable(baseKey: string, declared: Declaration): void {
   }
 }
 
+/** Refuses a declaration with an option that a collection with shards cannot have. */
+export function checkShardable(baseKey: string, declared: Declaration): void {
+  if (!declared.uniqueIndexes) return;
+  throw new DefinitionError(
+    `${baseKey}: a collection with shards cannot have uniqueIndexes, because a write sees only its own shard. ` +
+      "It can have a uniqueField",
+  );
+}
+
 /** Checks the constructor's options. Gives nothing if they declare nothing, which means "whatever is stored". */
 export function declare(baseKey: string, options: CollectionOptions): Declaration | undefined {
   checkOptions(baseKey, options, [...STORED, "schema", "stats", "cache", "connection"], DefinitionError);
@@ -206,7 +258,12 @@ export function declare(baseKey: string, options: CollectionOptions): Declaratio
     if (!sound && options[name] !== undefined) throw new DefinitionError(`${baseKey}: ${name} must be ${what}`);
   };
   expect("schema", "a Standard Schema validator", typeof options.schema?.["~standard"]?.validate === "function");
-  for (const name of ["uniqueField", "listName"] as const) expect(name, "text", typeof options[name] === "string");
+  expect(
+    "uniqueField",
+    "text: the name of one field. For several, use uniqueIndexes",
+    typeof options.uniqueField === "string",
+  );
+  expect("listName", "text", typeof options.listName === "string");
   for (const name of ["insertTs", "packed", "stats", "cache"] as const) {
     expect(name, "true or false", typeof options[name] === "boolean");
   }
@@ -225,13 +282,15 @@ export function declare(baseKey: string, options: CollectionOptions): Declaratio
   if (options.rx) declared.rx = readPatterns(baseKey, options.rx);
   if (options.insertTs) declared.insertTs = true;
   if (options.listName) declared.listName = options.listName;
-  if (options.retention) declared.retention = readRetention(baseKey, options.retention);
+  if (options.retention) declared.retention = readLimits(`${baseKey}: retention`, options.retention);
   if (options.historyLimit !== undefined) declared.historyLimit = options.historyLimit;
   if (options.ttl !== undefined && options.ttl !== false) {
     if (options.ttl !== true) lifetime(options.ttl, `${baseKey}: ttl`, DefinitionError);
     declared.ttl = options.ttl;
   }
+  if (options.feed !== undefined) declared.feed = readFeed(baseKey, options.feed);
   if (options.shards) declared.shards = options.shards;
+  if (declared.shards) checkShardable(baseKey, declared);
   if (options.packed !== undefined) declared.packed = options.packed;
   if (declared.packed) checkPackable(baseKey, declared);
   checkFields(baseKey, declared);

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { LimitError, RedisHelperError, ValidationError } from "../../errors.ts";
-import { setOwn } from "../../input/paths.ts";
+import { setOwn, valueAtPath } from "../../input/paths.ts";
 import { LIMITS } from "../../limits.ts";
 import { decodeValue, encodeValue, type Kind } from "./values.ts";
 
@@ -103,6 +103,17 @@ export function decodeItem(name: string, parts: readonly string[], first = 0): I
     }
   }
   return item;
+}
+
+/** The encoded value of an index or unique field among these names and values. It may be a path to a nested one. */
+export function encodedValueAt(parts: readonly string[], field: string): string | undefined {
+  const outer: Item = {};
+  for (let at = 0; at < parts.length; at += 2) {
+    if (parts[at] === field) return parts[at + 1];
+    if (field.startsWith(`${parts[at]}.`)) setOwn(outer, parts[at], decodeValue(parts[at + 1]));
+  }
+  const nested = valueAtPath(outer, field);
+  return nested === undefined ? undefined : encodeValue(nested);
 }
 
 /** One row of a reply (see `lua/lib/rows.lua`). */

@@ -19,7 +19,7 @@ const VIEWS: readonly unknown[] = [
 ].map((type) => type.prototype);
 
 /** One walk over a value, which finds its kind and refuses what would not come back as it went in. */
-class Survey {
+class ValueWalk {
   kind: Kind = "json";
   negativeZero = false;
   /** A floor on the encoded size, in which a shared part counts each time it appears. */
@@ -133,10 +133,10 @@ export function encodeValue(value: unknown, onKind?: (kind: Kind) => void): stri
     if (!Number.isFinite(value)) onKind?.("rich");
     return Object.is(value, -0) ? "-0" : String(value);
   }
-  const survey = new Survey();
-  survey.visit(value, 0);
-  if (survey.kind === "json") return JSON.stringify(value, survey.negativeZero ? keepNegativeZero : undefined);
-  onKind?.(survey.kind);
+  const walk = new ValueWalk();
+  walk.visit(value, 0);
+  if (walk.kind === "json") return JSON.stringify(value, walk.negativeZero ? keepNegativeZero : undefined);
+  onKind?.(walk.kind);
   return "~" + stringify(value, REDUCERS);
 }
 

@@ -1,8 +1,7 @@
-/** Warns of an index that cannot see what its items hold: a nested value, or the elements of an array. */
+/** Warns of an index that cannot find some items, because they have an array in its field. */
 import { RedisHelperError } from "../../errors.ts";
 import { sourcesOf, valueIn } from "../columns/paths.ts";
-import { decodeItem, type EncodedItem, type Item } from "../item/item.ts";
-import type { Handle } from "../storage/handle.ts";
+import type { Item } from "../item/item.ts";
 import { ALL_TIME } from "../source/range.ts";
 import type { Query } from "./query.ts";
 
@@ -11,26 +10,12 @@ const warned = new Set<string>();
 const examined = new Set<string>();
 
 function warnIfUnfit(baseKey: string, field: string, item: Item): void {
-  const isOwn = Object.hasOwn(item, field);
-  const isUnfit = isOwn ? Array.isArray(item[field]) : valueIn(item, field) !== null;
-  if (!isUnfit || warned.has(`${baseKey} ${field}`)) return;
+  if (!Array.isArray(valueIn(item, field)) || warned.has(`${baseKey} ${field}`)) return;
   warned.add(`${baseKey} ${field}`);
   console.warn(
-    `redis-helper: in ${baseKey}, the index ${JSON.stringify(field)} does not see ${
-      isOwn ? "into arrays" : "nested values"
-    }, ` +
+    `redis-helper: in ${baseKey}, the index ${JSON.stringify(field)} does not see into arrays, ` +
       "which some items have there. Terms miss those items; a filter finds them",
   );
-}
-
-/** For a new item. An array in an index field is refused, so only names with a dot need a look. */
-export function checkNested({ baseKey, layout }: Handle, { parts }: EncodedItem): void {
-  for (const { field } of layout?.indexes ?? []) {
-    if (!field.includes(".") || warned.has(`${baseKey} ${field}`)) continue;
-    const names = parts.filter((_, at) => at % 2 === 0);
-    const mayNest = !names.includes(field) && names.some((name) => field.startsWith(`${name}.`));
-    if (mayNest) warnIfUnfit(baseKey, field, decodeItem(baseKey, parts));
-  }
 }
 
 /** For a query that found nothing: looks once at the latest items that its indexes could not file. */
@@ -41,8 +26,7 @@ export async function explainNothing(query: Query): Promise<void> {
     const isIndexed = handle.layout?.indexes.some((index) => index.field === field);
     if (!isIndexed || examined.has(`${baseKey} ${field}`)) continue;
     examined.add(`${baseKey} ${field}`);
-    const any = field.includes(".") ? ["other", "null"] : ["other"];
-    const unfiled = { terms: { groups: [{ field, any }] }, termConditions: [], insertTs: false };
+    const unfiled = { terms: { groups: [{ field, any: ["other"] }] }, termConditions: [], insertTs: false };
     const page = { range: ALL_TIME, desc: true, want: 20 };
     try {
       const steps = await query.run((all) =>

@@ -1,5 +1,5 @@
 /** Changing the stored definition. The first shard's is the collection's, and the other shards follow it. */
-import { following, isSame, type Layout, needsMoreBuilding, type Stored } from "../definition/layout.ts";
+import { following, isSame, type Layout, needsMoreBuilding, randomTag, type Stored } from "../definition/layout.ts";
 import { finishClearing } from "./clear.ts";
 import { Refusal } from "./refusals.ts";
 import { SCRIPTS, type Summary } from "./scripts.ts";
@@ -41,18 +41,18 @@ export async function define(
     const next = change(stored);
     if (next && !(stored && isSame(stored, next))) {
       // The mark stays until every shard has the change, so whoever comes next finishes one that was interrupted.
-      const layout = next.layout.shards ? { ...next.layout, spreading: crypto.randomUUID().slice(0, 8) } : next.layout;
+      const layout = next.layout.shards ? { ...next.layout, spreading: randomTag() } : next.layout;
       if (!await replace(root, stored, { layout, options: next.options })) continue;
       if (stored) warnOfRetention(root.baseKey, stored, next);
       stored = await root.summary();
     }
-    return stored?.layout.spreading ? await spread(root, stored.layout) : stored;
+    return stored?.layout.spreading ? await propagate(root, stored.layout) : stored;
   }
   throw new Refusal(["stale"]).toError(root.baseKey);
 }
 
 /** Brings every shard in line with the first. Gives what that one then has stored. */
-export async function spread(root: Shard, { shards: count }: Layout): Promise<Summary | undefined> {
+export async function propagate(root: Shard, { shards: count }: Layout): Promise<Summary | undefined> {
   const others = root.siblings(count).slice(1);
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     // In this order, a shard that another client has taken further is never taken back.

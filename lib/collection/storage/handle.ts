@@ -1,10 +1,10 @@
 import { ConnectionError } from "../../errors.ts";
 import { type Connection, databaseOf } from "../../redis/connection.ts";
-import { type CollectionOptions, type Declaration, declare } from "../definition/declaration.ts";
+import { type CollectionOptions, type Declaration, declare, indexedFields } from "../definition/declaration.ts";
 import { declarationOf, isBuilding, type Layout } from "../definition/layout.ts";
 import { Rules, type Schema } from "../definition/rules.ts";
 import { build } from "./build.ts";
-import { spread } from "./define.ts";
+import { propagate } from "./define.ts";
 import { freeExpiredSoon } from "./expiry.ts";
 import { type Access, Gate } from "./gate.ts";
 import { open, type Opened } from "./open.ts";
@@ -85,9 +85,9 @@ export class Handle {
     const opened = await open(root, { access, declared, seen: this.#seen ? this.definition : undefined });
     const { stored } = this.#opened = opened;
     const [before, layout] = [this.layout, stored?.layout];
-    const spreadOf = (layout?: Layout): string => layout?.shards ? layout.epoch : "1";
-    if (this.shards[0]?.database !== root.database || spreadOf(before) !== spreadOf(layout)) {
-      this.placement = new Placement(root.siblings(layout?.shards, spreadOf(layout)));
+    const shardingOf = (layout?: Layout): string => layout?.shards ? layout.epoch : "1";
+    if (this.shards[0]?.database !== root.database || shardingOf(before) !== shardingOf(layout)) {
+      this.placement = new Placement(root.siblings(layout?.shards, shardingOf(layout)));
     }
     this.placement.layout = layout;
     if (!stored) return;
@@ -186,8 +186,8 @@ export class Handle {
       if (!(reply instanceof Refusal)) return reply;
       if (reply.code !== "building" && !this.#needsOpening(reply, access, attempt)) {
         if (this.shards.length === 1 || attempt > 1 || !reply.lacksDefinition) return reply;
-        // Another client may have left a change half spread. Opening again would also bring back a dropped index.
-        await spread(this.root, this.layout!).catch(ignoreRefusal);
+        // Another client may have left a change in only some shards. Opening again would also bring back a dropped index.
+        await propagate(this.root, this.layout!).catch(ignoreRefusal);
         continue;
       }
       if (attempt > ATTEMPTS) throw reply.toError(this.baseKey);
@@ -198,13 +198,21 @@ export class Handle {
 
   #needsOpening(refusal: Refusal, access: Access, attempt: number): boolean {
     const { code, details: [field, layoutText] } = refusal;
-    if (code === "resharded" || (refusal.isGone && access === "write")) return true;
+    if (code === "resharded" || code === "unique_building" || (refusal.isGone && access === "write")) return true;
     if (!refusal.lacksDefinition) return false;
-    // The query needs what is declared, and the server would not store that. It may by now.
-    const declared = code === "unindexed" ? this.declared?.indexFields?.includes(field) : this.declared?.insertTs;
-    const unstored = declared && this.#opened?.refusal;
+    // The query may need a part of the declaration that the server refused to store. It is worth trying that again.
+    const { declared = {} } = this;
+    const isFeed = code === "no_feed";
+    const isDeclared = code === "unindexed"
+      ? indexedFields(declared).includes(field)
+      : isFeed
+      ? declared.feed
+      : declared.insertTs;
+    const unstored = isDeclared && this.#opened?.refusal;
     if (unstored && attempt > 1) {
-      throw new ConnectionError(`${this.baseKey}: the query needs a new index. ${unstored.message}`);
+      throw new ConnectionError(
+        `${this.baseKey}: the query needs a new ${isFeed ? "feed" : "index"}. ${unstored.message}`,
+      );
     }
     // Another client may have made the collection again without this one's indexes.
     const replaced = code === "unindexed" && JSON.parse(layoutText).epoch !== this.layout?.epoch;

@@ -10,12 +10,14 @@ import {
   forWriter,
   isSame,
   type Stored,
+  withNestedValues,
 } from "../definition/layout.ts";
-import { define, spread } from "./define.ts";
+import { define, propagate } from "./define.ts";
 import type { Access } from "./gate.ts";
 import { existsInPython, ignoreRefusal, register } from "./registry.ts";
 import type { Summary } from "./scripts.ts";
 import type { Shard } from "./shard.ts";
+import { buildUniqueIndexes } from "./unique_indexes.ts";
 
 /** Who opens a collection, and for what. */
 export interface Opener {
@@ -50,7 +52,7 @@ async function readDefinition(root: Shard, { seen }: Opener): Promise<Summary | 
 function wanted(baseKey: string, { access, declared, seen }: Opener, stored?: Stored): Stored | undefined {
   // Only a write brings back a collection that was cleared: as declared, or else as it was last seen.
   if (!stored) return access === "write" || (declared && !seen) ? created(declared ?? seen ?? {}) : undefined;
-  if (!declared) return stored;
+  if (!declared) return { ...stored, layout: withNestedValues(stored.layout) };
   checkShards(baseKey, stored.layout, declared);
   checkPacked(baseKey, stored.layout, declared);
   if (access === "read") return forReader(stored, declared);
@@ -60,7 +62,7 @@ function wanted(baseKey: string, { access, declared, seen }: Opener, stored?: St
 
 function suitsWriter(baseKey: string, opener: Opener, stored: Stored): boolean {
   try {
-    return isSame(stored, wanted(baseKey, { ...opener, access: "write" }, stored)!);
+    return !stored.layout.candidates && isSame(stored, wanted(baseKey, { ...opener, access: "write" }, stored)!);
   } catch {
     return false;
   }
@@ -70,10 +72,15 @@ export async function open(root: Shard, opener: Opener): Promise<Opened> {
   const { baseKey, database } = root;
   const found = await readDefinition(root, opener);
   let stored = found;
+  const change = (current?: Stored): Stored | undefined => wanted(baseKey, opener, current);
   try {
-    stored = await define(root, found, (current) => wanted(baseKey, opener, current));
-    // A collection is opened again when a shard lacks its definition, or part of it.
-    if (stored?.layout.shards && opener.seen) stored = await spread(root, stored.layout);
+    // New unique indexes come before the rest, so that a declaration which the items rule out changes nothing.
+    stored = await buildUniqueIndexes(root, stored, opener, change);
+    stored = await define(root, stored, change);
+    // Another client may have made the collection, or begun a unique index, in the meantime.
+    stored = await buildUniqueIndexes(root, stored, opener, change);
+    // One reason to open a collection again is that a shard lacked its definition, or part of it.
+    if (stored?.layout.shards && opener.seen) stored = await propagate(root, stored.layout);
     if (stored && (opener.declared || !found)) await register(database, baseKey).catch(ignoreRefusal);
   } catch (error) {
     if (opener.access === "write" || !(error instanceof ConnectionError)) throw error;

@@ -1,7 +1,8 @@
 import { type Layout, uniqueFieldOf } from "../definition/layout.ts";
+import { encodedValueAt } from "../item/item.ts";
 import { encodedTarget } from "../item/targets.ts";
 import type { Shard } from "./shard.ts";
-import { shardOf } from "./spread.ts";
+import { shardOf } from "./sharding.ts";
 
 /** Which shard has an item, and which takes a new one. */
 export class Placement {
@@ -12,13 +13,15 @@ export class Placement {
     this.#turn = Math.floor(Math.random() * shards.length);
   }
 
-  /** The shards that may have the item: one, except for an id that a restore kept. */
+  /** The shards that may have the item: one, except for an id that a restore kept, and for -0. */
   of(target: string): readonly Shard[] {
     const { shards } = this;
     if (shards.length === 1 || (target[0] === "#" && Number(target.slice(1)) <= (this.layout?.keptIds ?? 0))) {
       return shards;
     }
-    return [shards[shardOf(target, shards.length)]];
+    const own = shards[shardOf(target, shards.length)];
+    // The number -0 also names the item that has 0.
+    return target === "=-0" ? [...new Set([own, ...this.of("=0")])] : [own];
   }
 
   /** For each shard, the positions of the targets that it may have. */
@@ -34,9 +37,8 @@ export class Placement {
   ofItem(parts: readonly string[]): Shard | undefined {
     if (this.shards.length === 1) return this.shards[0];
     const unique = uniqueFieldOf(this.layout!);
-    for (let at = 0; at < parts.length; at += 2) {
-      if (parts[at] === unique) return this.of(encodedTarget(parts[at + 1]))[0];
-    }
+    const value = unique && encodedValueAt(parts, unique);
+    return value ? this.of(encodedTarget(value))[0] : undefined;
   }
 
   /** Whether `divide` gives each shard neighbours, so that taking the shards in turn keeps the order. */

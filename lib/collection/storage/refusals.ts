@@ -11,11 +11,14 @@ import {
   UniqueError,
   ValidationError,
 } from "../../errors.ts";
+import { isPlainObject } from "../../input/paths.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Reply } from "../../redis/database.ts";
+import { RIGHTS } from "../../redis/failures.ts";
 import { TIME_OPTIONS } from "../../time/ranges.ts";
 import { type Layout, NEWEST_FORMAT, uniqueFieldOf } from "../definition/layout.ts";
 import { brief } from "../definition/rules.ts";
+import { decodeValue } from "../item/values.ts";
 
 function unindexed(field: string, layout: Layout): string {
   const usable = new Set([...layout.indexes.map((index) => index.field), uniqueFieldOf(layout) ?? []].flat());
@@ -60,7 +63,7 @@ export class Refusal {
 
   /** Whether it says that the definition lacks something that the call needs. */
   get lacksDefinition(): boolean {
-    return this.code === "unindexed" || this.code === "no_insert_ts" || this.code === "no_ttl";
+    return ["unindexed", "no_insert_ts", "no_ttl", "no_feed"].includes(this.code);
   }
 
   toError(baseKey: string): RedisHelperError {
@@ -68,15 +71,55 @@ export class Refusal {
   }
 }
 
-function errorFor(baseKey: string, code: string, [subject, first, second]: string[]): RedisHelperError {
+const ONE_UNIQUE_FIELD = "uniqueField takes only one name, and this text is taken for that name. " +
+  "For several unique fields, declare uniqueIndexes in its place, and call reindex() once";
+
+const OPERATOR = /^\$?(gte?|lte?|not|ne|eq|in|min|max|startsWith|endsWith|contains|ignoreCase)$/;
+
+/** The error for a field that holds `found` rather than `expected`, both encoded. */
+function conflict(field: string, found: string, expected: string): RedisHelperError {
+  const difference = `${field} is ${brief(found)}, not the expected ${brief(expected)}`;
+  const wanted = decodeValue(expected);
+  const names = isPlainObject(wanted) ? Object.keys(wanted) : [];
+  if (names.length === 0 || !names.every((name) => OPERATOR.test(name))) {
+    return new ConflictError(`${difference}. Read the item again`);
+  }
+  // An object like { gte: 1 } can be a real value. Where the field holds no object it is a mistake, and no retry helps.
+  const Class = found.startsWith("{") || found.startsWith("~[{") ? ConflictError : ValidationError;
+  return new Class(
+    `${difference}. expect and check compare values, and take no operators. ` +
+      "To keep a number within bounds, use increment with min or max",
+  );
+}
+
+function errorFor(baseKey: string, code: string, [subject, first, second, third]: string[]): RedisHelperError {
   const field = `${baseKey}: the field ${JSON.stringify(subject)}`;
   switch (code) {
     case "duplicate":
       return new UniqueError(
-        `${field} is unique, and ${baseKey}:${second} already has ${brief(first)}. To change that item, use upsert()`,
+        `${field} is unique, and ${baseKey}:${second} already has ${brief(first)}` +
+          (third === "index" ? "" : ". To change that item, use upsert()"),
+        { field: subject },
       );
     case "not_unique":
-      return new ValidationError(`${field} is the unique field, so every item needs a string or a number in it`);
+      return new ValidationError(
+        `${field} is the unique field, so every item needs a string or a number in it` +
+          (/[,;|]/.test(subject) ? `. ${ONE_UNIQUE_FIELD}` : ""),
+      );
+    case "negative_zero":
+      return new ValidationError(`${field} is the unique field, and with shards it cannot be -0. Use 0`);
+    case "below_min":
+      return new ValidationError(`${field} would become ${first}, which is below the min of ${second}`);
+    case "above_max":
+      return new ValidationError(`${field} would become ${first}, which is above the max of ${second}`);
+    case "no_feed":
+      return new DefinitionError(
+        `${baseKey} keeps no change feed. Declare it with feed: "7:days", or another duration`,
+      );
+    case "denied":
+      return new ConnectionError(
+        `${baseKey}: this user needs ${subject} on ${first}, so nothing was written. ${RIGHTS}.`,
+      );
     case "immutable":
       return new ValidationError(`${field} is the unique field and cannot change. Add a new item and delete this one`);
     case "not_found":
@@ -105,7 +148,7 @@ function errorFor(baseKey: string, code: string, [subject, first, second]: strin
     case "large":
       return new LimitError(`${baseKey}: the item would pass 16 MiB or ${LIMITS.itemFields} fields. Split it`);
     case "conflict":
-      return new ConflictError(`${field} is ${brief(first)}, not the expected ${brief(second)}. Read the item again`);
+      return conflict(field, first, second);
     case "not_number":
       return new ValidationError(`${field} holds ${brief(first)}, and only a number can be incremented`);
     case "unindexed":

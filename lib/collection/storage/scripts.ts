@@ -78,6 +78,7 @@ function script<Parts extends unknown[], Result>(
 }
 
 const nothing = (): true => true;
+const unfinished = ([, more]: ["ok", number]): { more: boolean } => ({ more: more === 1 });
 const only = <Part>(reply: ["ok", Part]): Part => reply[1];
 
 function written(reply: ["ok", number, number, string | null, ...(string | number | Reply[])[]]): Written {
@@ -122,7 +123,7 @@ export const SCRIPTS = {
   expire: script(
     "expire",
     { changes: "repeatably", optional: true },
-    ([, more]: ["ok", number]) => ({ more: more === 1 }),
+    unfinished,
   ),
 
   get: script("get", {}, only<string>),
@@ -226,6 +227,7 @@ export const SCRIPTS = {
   build: script("build", { changes: "repeatably" }, ([, state, clash]: ["ok", "more" | "done" | "clash", Reply[]?]) => (
     { state, clash: clash && new Refusal(clash) }
   )),
+  dropIndex: script("drop_index", { changes: "repeatably" }, unfinished),
   verify: script("audit", { verb: "verify", scans: true }, audited),
   repair: script("audit", { verb: "repair", changes: "repeatably", scans: true }, audited),
 

@@ -3,7 +3,7 @@ import type { Database, Reply } from "../../redis/database.ts";
 import { RIGHTS } from "../../redis/failures.ts";
 import { Refusal } from "./refusals.ts";
 import { type OwnScript, PRELOADED, SCRIPTS, type Summary } from "./scripts.ts";
-import { shardTags } from "./spread.ts";
+import { shardTags } from "./sharding.ts";
 
 /** How often a pass over the keys starts again before it gives up. */
 const RESTARTS = 20;
@@ -19,8 +19,8 @@ export class Shard {
   readonly prefix: string;
   /** The commands that the server denied at the last check. The shards of one collection share it. */
   #rights: { denied?: string[] } = {};
-  /** How the caller takes the collection to be spread (see `lua/lib/state.lua`). */
-  #spread = "?";
+  /** Which shards the caller believes the collection to have (see `lua/lib/state.lua`). */
+  #sharding = "?";
 
   constructor(readonly database: Database, readonly baseKey: string, tag: string = baseKey) {
     this.prefix = `{${tag}}:`;
@@ -29,13 +29,21 @@ export class Shard {
     database.preload(PRELOADED);
   }
 
-  /** All the shards of a collection that has `count`. With `spread`, they refuse calls once that is no longer so. */
-  siblings(count = 1, spread = "?"): Shard[] {
+  /** All the shards of a collection that has `count`. With `sharding`, they refuse calls once it has other shards. */
+  siblings(count = 1, sharding = "?"): Shard[] {
     return shardTags(this.baseKey, count).map((tag) => {
       const shard = new Shard(this.database, this.baseKey, tag);
-      [shard.#rights, shard.#spread] = [this.#rights, spread];
+      [shard.#rights, shard.#sharding] = [this.#rights, sharding];
       return shard;
     });
+  }
+
+  /** All the shards that the stored collection has, without opening it. A damaged one counts as a single shard. */
+  async storedShards(): Promise<Shard[]> {
+    const stored = await this.summary().catch((error) =>
+      error instanceof ConnectionError ? Promise.reject(error) : undefined
+    );
+    return this.siblings(stored?.layout.shards);
   }
 
   /** The script's reply, or its refusal. */
@@ -83,7 +91,7 @@ export class Shard {
   }
 
   #run<Result>(script: OwnScript<Result>, args: readonly string[]): Promise<Result | Refusal> {
-    const caller = this.tellsTime ? this.#spread : `${this.#spread} ${Date.now()}000`;
+    const caller = this.tellsTime ? this.#sharding : `${this.#sharding} ${Date.now()}000`;
     const all = script.verb ? [script.verb, ...args, caller] : [...args, caller];
     return (this.database.run(script, this.prefix, all) as Promise<Reply[]>)
       .then((reply) => reply[0] === "ok" ? script.decode(reply) : new Refusal(reply));

@@ -1,11 +1,10 @@
 import { checkOptions } from "../../options.ts";
 import { checkSchema, schemaViolations, type Violation } from "../definition/rules.ts";
 import { decodeItem, type EncodedItem, encodeItem, type Item, NO_FIELDS } from "../item/item.ts";
-import { checkNested } from "../query/unfit_indexes.ts";
 import type { Handle } from "../storage/handle.ts";
 import { SCRIPTS } from "../storage/scripts.ts";
 import type { Write } from "../storage/write_queue.ts";
-import { accepted, scoreOf, spellOptions, ttlOf, type TtlOption } from "./send.ts";
+import { accepted, encodeOptions, scoreOf, ttlOf, type TtlOption } from "./send.ts";
 
 /** The options of `add`. */
 export interface AddOptions extends TtlOption {
@@ -16,7 +15,6 @@ export interface AddOptions extends TtlOption {
 /** Refuses what the patterns or the schema refuse. It gives a promise only if the schema does. */
 export function checkNew(handle: Handle, item: EncodedItem): Promise<void> | void {
   handle.rules.check(item);
-  checkNested(handle, item);
   return handle.schema && checkSchema(handle.baseKey, handle.schema, decodeItem(handle.baseKey, item.parts));
 }
 
@@ -34,13 +32,13 @@ export async function add(handle: Handle, data: unknown, options?: AddOptions): 
   if (options !== undefined) checkOptions(`${handle.baseKey}: add`, options, ["ts", "ttl"]);
   const item = encodeItem(handle.baseKey, data);
   const score = scoreOf(handle, options?.ts);
-  const spelled = options ? spellOptions({ ttl: ttlOf(handle, options.ttl) }) : "";
+  const encodedOptions = options ? encodeOptions({ ttl: ttlOf(handle, options.ttl) }) : "";
   // Checked first where possible, so that a refused item does not even store the definition.
   if (handle.declared && !handle.isOpen("write")) handle.rules.check(item);
   const result = await handle.when("write", () => {
     const checking = checkNew(handle, item);
     const send = (): ReturnType<Handle["writes"]["push"]> =>
-      handle.writes.push(SCRIPTS.add, newItem(handle, item, score, spelled));
+      handle.writes.push(SCRIPTS.add, newItem(handle, item, score, encodedOptions));
     return checking ? checking.then(send) : send();
   });
   return `${handle.baseKey}:${accepted(handle, result)}`;

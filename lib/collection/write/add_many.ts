@@ -8,7 +8,7 @@ import { SCRIPTS } from "../storage/scripts.ts";
 import type { Shard } from "../storage/shard.ts";
 import { Batch, type Write } from "../storage/write_queue.ts";
 import { checkNew, newItem } from "./add.ts";
-import { scoreOf, spellOptions, ttlOf, type TtlOption } from "./send.ts";
+import { encodeOptions, scoreOf, ttlOf, type TtlOption } from "./send.ts";
 
 /** The options of `addMany`. */
 export interface AddManyOptions<T = Item> extends TtlOption {
@@ -172,14 +172,14 @@ export async function addMany<T>(
     throw new ValidationError(`${caller}: expected an array or another iterable of items. For one item, use add()`);
   }
   const ttl = ttlOf(handle, options.ttl);
-  const spelled = spellOptions({ ttl });
+  const encodedOptions = encodeOptions({ ttl });
   await handle.when("write", () => Promise.resolve());
 
   const load = new Load(handle, options);
   let index = 0;
   try {
     for await (const data of items) {
-      const entry = prepare(handle, data, index++, options.ts, spelled);
+      const entry = prepare(handle, data, index++, options.ts, encodedOptions);
       const waiting = load.take(entry instanceof Promise ? await entry : entry);
       if (waiting) await waiting;
       if (load.failure) break;

@@ -27,7 +27,7 @@ export function ttlOf(handle: Handle, ttl: TtlOption["ttl"]): string | undefined
   return ttl instanceof Date ? String(dateToMicros(ttl, what)) : `+${lifetime(ttl, what, ValidationError)}`;
 }
 
-export function spellOptions(options: object): string {
+export function encodeOptions(options: object): string {
   const text = JSON.stringify(options);
   return text === "{}" ? "" : text;
 }

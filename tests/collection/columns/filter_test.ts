@@ -222,25 +222,16 @@ tinyTest("a bad filter is a QueryError that shows the right form", async ({ make
   await assert.rejects(c.count("", { filter: { ms: range(10_001) } }), error("LimitError", /10000 values/));
 });
 
-tinyTest("an index over nested values or arrays gets one warning that names filter", async ({ make }) => {
+tinyTest("an index over arrays gets one warning that names filter", async ({ make }) => {
   const [warn, warnings] = [console.warn, []];
   console.warn = (line) => warnings.push(line);
   try {
-    const nested = make({ indexFields: "a.b" }, "nested");
-    await nested.addMany([{ "a.b": 2 }, { a: "flat" }]);
-    assert.deepEqual([await nested.count("a.b:1"), warnings], [0, []]);
-    await nested.addMany([{ a: { b: 1 } }, { a: { b: 1 } }]);
-    assert.deepEqual([await nested.count("a.b:1"), await nested.aggregate("max(a.b)", "a.b:null")], [0, {
-      "max(a.b)": 1,
-    }]);
-    assert.match(warnings.splice(0).join("\n"), /^[^\n]*t:nested.*"a\.b".*nested.*filter[^\n]*$/);
-
-    await make({}, "older").addMany([{ tags: ["x"], a: { b: 1 } }]);
+    await make({}, "older").addMany([{ tags: ["x"], a: [{ b: 1 }] }]);
     const older = make({ indexFields: "tags, a.b" }, "older");
     for (const terms of ["tags:x", "tags:x", "a.b:1", "a.b:1"]) assert.deepEqual(await older.find(terms), []);
-    assert.deepEqual(warnings.map((line) => /"(.*?)".*(arrays|nested).*filter/.exec(line).slice(1)), [
+    assert.deepEqual(warnings.map((line) => /"(.*?)".*(arrays).*filter/.exec(line).slice(1)), [
       ["tags", "arrays"],
-      ["a.b", "nested"],
+      ["a.b", "arrays"],
     ]);
     await assert.rejects(older.add({ tags: ["y"] }), error("ValidationError", /filter/));
   } finally {

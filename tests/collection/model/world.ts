@@ -1,7 +1,7 @@
 /** One run: a collection, its model, and clients with different declarations that act between each other's steps. */
 import { inspect } from "node:util";
 import { SCRIPTS } from "../../../lib/collection/storage/scripts.ts";
-import { shardTags } from "../../../lib/collection/storage/spread.ts";
+import { shardTags } from "../../../lib/collection/storage/sharding.ts";
 import { databaseOf } from "../../../lib/redis/connection.ts";
 import { Collection, connect } from "../../../mod.ts";
 import { assert } from "../../support/assert.ts";

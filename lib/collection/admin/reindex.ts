@@ -1,6 +1,5 @@
-import { setTimeout } from "node:timers/promises";
-import { ConnectionError, DefinitionError, RedisHelperError, ValidationError } from "../../errors.ts";
-import { checkOptions } from "../../options.ts";
+/** Makes the stored definition exactly the declared one, and mends the indexes. */
+import { DefinitionError, RedisHelperError } from "../../errors.ts";
 import { dropCopies } from "../source/indexed/segments/copies.ts";
 import {
   checkPacked,
@@ -10,46 +9,18 @@ import {
   forWriter,
   type Layout,
   uniqueFieldOf,
-  withOnlyIndexes,
+  withOnlyDeclared,
   withUnique,
 } from "../definition/layout.ts";
 import { brief } from "../definition/rules.ts";
-import { clear } from "../storage/clear.ts";
 import { define } from "../storage/define.ts";
 import { freeExpired } from "../storage/expiry.ts";
 import type { Handle } from "../storage/handle.ts";
-import { flushRecorders } from "../storage/recorder.ts";
 import type { Refusal } from "../storage/refusals.ts";
 import { register } from "../storage/registry.ts";
-import { SCRIPTS } from "../storage/scripts.ts";
 import type { Shard } from "../storage/shard.ts";
-
-/** The options of `waitForUnlock`. */
-export interface WaitOptions {
-  /** The seconds between two looks. The default is 0.5. */
-  sleeptime?: number;
-}
-
-/** Goes through every key, and through each large one in steps of its own. Gives the problems that are left. */
-async function audit(shards: readonly Shard[], mode: "verify" | "repair"): Promise<string[]> {
-  const left = new Set<string>();
-  const walk = (shard: Shard, ...key: string[]): Promise<void> =>
-    shard.pass(async (cursor) => {
-      const reply = await shard.call(SCRIPTS[mode], [cursor, ...key]);
-      for (const { key, subject, what, stuck } of reply?.problems ?? []) {
-        const item = what.startsWith("the item") ? ` (${shard.baseKey}:${subject})` : "";
-        if (mode === "verify" || stuck) left.add(`${key}: ${what}${item}`);
-      }
-      for (const large of reply?.large ?? []) await walk(shard, large);
-      return reply?.cursor ?? "0";
-    });
-  for (const shard of shards) await walk(shard);
-  return [...left];
-}
-
-export async function verify(handle: Handle): Promise<string[]> {
-  return await handle.when("read", async () => audit(await handle.ready(), "verify"));
-}
+import { unlock } from "./lease.ts";
+import { audit } from "./verify.ts";
 
 function clashError(baseKey: string, field: string, clash?: Refusal): DefinitionError {
   const [code, [, value, id, owner]] = [clash?.code, clash?.details ?? []];
@@ -81,7 +52,7 @@ async function redefine(handle: Handle, shards: readonly Shard[]): Promise<Defin
   if (stored && declared.uniqueField && uniqueFieldOf(stored.layout) !== declared.uniqueField) {
     return clashError(baseKey, declared.uniqueField, clash);
   }
-  await revise((layout) => withOnlyIndexes(layout, declared.indexFields ?? []));
+  await revise((layout) => withOnlyDeclared(layout, declared));
 }
 
 /** Items that have lost their definition get the one that this object knows. */
@@ -116,41 +87,4 @@ export async function reindex(handle: Handle): Promise<void> {
     }: ` +
       `${stuck.slice(0, 5).join("; ")}${stuck.length > 5 ? "; and more, which verify() lists" : ""}`,
   );
-}
-
-export async function clearKeyspace(handle: Handle): Promise<void> {
-  // Opening lets the writes made so far go first. It may fail for the very damage that clearing removes.
-  await handle.ready().catch(() => {});
-  await flushRecorders(handle.baseKey);
-  await clear(handle.root);
-  handle.close();
-}
-
-/** The shards as they are stored, without opening the collection. */
-export async function storedShards(root: Shard): Promise<Shard[]> {
-  const stored = await root.summary().catch((error) =>
-    error instanceof ConnectionError ? Promise.reject(error) : undefined
-  );
-  return root.siblings(stored?.layout.shards);
-}
-
-export async function unlock(shards: readonly Shard[]): Promise<void> {
-  await Promise.all(shards.map((shard) => shard.call(SCRIPTS.unlock)));
-}
-
-export async function isLocked(handle: Handle): Promise<boolean> {
-  return (await Promise.all((await storedShards(handle.root)).map((shard) => shard.call(SCRIPTS.locked)))).includes(
-    true,
-  );
-}
-
-export async function waitForUnlock(handle: Handle, options: WaitOptions = {}): Promise<number> {
-  checkOptions(`${handle.baseKey}: waitForUnlock`, options, ["sleeptime"]);
-  const { sleeptime = 0.5 } = options;
-  if (!(sleeptime > 0)) {
-    throw new ValidationError(`${handle.baseKey}: sleeptime is seconds above 0, found ${sleeptime}`);
-  }
-  let naps = 0;
-  for (; await isLocked(handle); naps++) await setTimeout(sleeptime * 1000);
-  return naps * sleeptime;
 }

@@ -1,4 +1,4 @@
-/** How a collection is spread over its shards. All of this is part of storage format 2. */
+/** The hash tags of a collection's shards, and which shard has an item. All of this is part of storage format 2. */
 import { slotOf, SLOTS } from "../../redis/slot.ts";
 
 const known = new Map<string, readonly string[]>();

@@ -1,0 +1,92 @@
+-- The change feed: a stream with an entry for each change of an item, written in the script that makes the change.
+--
+-- An entry's id is "TIME-0", where TIME is from the collection's clock, so no two entries share it. Its one value is
+-- three parts joined by byte 1: the operation and the item's id with a space between them, the fields before, and the
+-- fields after. Names and values are joined by NUL.
+--
+-- A reader's position is the TIME of the last entry that it has read. `meta` keeps that of the last entry that was
+-- trimmed as `trimmed`. So a position is sound if it is that one or its entry is still there. Any other position has
+-- missed entries, or has seen entries that a failover lost.
+local state = require("state")
+local values = require("values")
+
+local feed = {}
+
+-- Returns a refusal if an entry could not be recorded. Another client can turn the feed on at any time, so the check of
+-- rights at the opening of a collection does not cover it.
+function feed.check(collection)
+  local acl, key = require("acl"), collection.keys.feed()
+  -- Redis refuses these arguments, but only after it has checked the right.
+  local is_allowed = acl.allows("XLEN", key) and acl.allows("XRANGE", key, "x", "x")
+    and acl.allows("XADD", key, "x", "x", "x") and (not redis.acl_check_cmd or acl.allows("XTRIM", key, "x", "x"))
+  if not is_allowed then return { "denied", "XADD, XLEN, XRANGE and XTRIM", key } end
+  local refusal, length = require("guard")("XLEN", key)
+  collection.feed_length, collection.recorded = length, 0
+  return refusal
+end
+
+local function append(list, name, value)
+  if value and name ~= "_id" and name ~= "_ts" then list[#list + 1] = name .. "\0" .. value end
+end
+
+-- Records a change that has just been written. `plan` is as in change.lua.
+function feed.record(collection, plan)
+  local old, new, before, after = plan.old, plan.new, {}, {}
+  if not old then
+    after[1] = table.concat(new.fields, "\0", new.first, new.last)
+  elseif not new then
+    for name, value in pairs(old) do append(before, name, value) end
+  else
+    values.each_change(old, new, function(name, was, is)
+      append(before, name, was)
+      append(after, name, is)
+    end)
+  end
+  local operation = not old and "add " or not new and "delete " or "update "
+  local text = operation .. plan.id .. "\1" .. table.concat(before, "\0") .. "\1" .. table.concat(after, "\0")
+  redis.call("XADD", collection.keys.feed(), state.tick(collection) .. "-0", "change", text)
+  collection.recorded = collection.recorded + 1
+end
+
+-- Calls `visit(time, text)` for the entries from the time `first` to the time `last` ("+" for the end), until it has
+-- seen `most` of them or about `bytes`. It reads a few at a time, since an entry can be as large as two items.
+function feed.each(key, first, last, most, bytes, visit)
+  local count, from = 0, first
+  while count < most and bytes > 0 do
+    local wanted = math.min(most - count, count + 2, 100)
+    local entries = redis.call("XRANGE", key, from, last, "COUNT", wanted)
+    local time
+    for _, entry in ipairs(entries) do
+      time = string.sub(entry[1], 1, -3)
+      bytes = bytes - #entry[2][2]
+      visit(time, entry[2][2])
+    end
+    count = count + #entries
+    if #entries < wanted then return end
+    from = time .. "-1"
+  end
+end
+
+-- Removes the oldest entries that are past the feed's limits. Like the retention, it removes up to a hundred more than
+-- the script has recorded.
+function feed.trim(collection)
+  local key, limits = collection.keys.feed(), collection.feed
+  local length, most = collection.feed_length + collection.recorded, collection.recorded + 100
+  local count, last = 0, nil
+  local function drop(time) count, last = count + 1, time end
+
+  local excess = limits.maxItems and length - state.share(collection, limits.maxItems) or 0
+  feed.each(key, "-", "+", math.min(excess, most), math.huge, drop)
+  if limits.maxAge then
+    local too_old = state.digits(math.max(0, state.now() - limits.maxAge * 1000))
+    feed.each(key, last and last .. "-1" or "-", too_old, most - count, math.huge, drop)
+  end
+  -- Redis 6 cannot be asked for the right to XTRIM, so a refusal must not fail the write. The feed then only grows.
+  if last and type(redis.pcall("XTRIM", key, "MAXLEN", length - count)) == "number" then
+    redis.call("HSET", collection.keys.meta, "trimmed", last)
+    length = length - count
+  end
+  collection.feed_length, collection.recorded = length, 0
+end
+
+return feed
