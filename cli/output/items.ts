@@ -27,11 +27,19 @@ export function clockTime(time: Date, zone: string): string {
   return local.toString({ smallestUnit: "second" }).replace("T", " ");
 }
 
+/** The offset from UTC, such as ` +02:00`, if the clocks show this time twice because they are put back. */
+function offsetIfRepeated(time: Date, zone: string): string {
+  const zoned = Temporal.Instant.fromEpochMilliseconds(time.getTime()).toZonedDateTimeISO(zone);
+  const [first, second] = (["earlier", "later"] as const)
+    .map((disambiguation) => zoned.toPlainDateTime().toZonedDateTime(zone, { disambiguation }));
+  return first.equals(second) ? "" : ` ${zoned.offset}`;
+}
+
 /** The starts of buckets as clock times, without the zeros that all of them end in. */
 export function bucketLabels(starts: Date[], zone: string): string[] {
   const labels = starts.map((start) => clockTime(start, zone));
   const idle = [" 00:00:00", ":00"].find((zeros) => labels.every((label) => label.endsWith(zeros)));
-  return idle ? labels.map((label) => label.slice(0, -idle.length)) : labels;
+  return labels.map((label, i) => (idle ? label.slice(0, -idle.length) : label) + offsetIfRepeated(starts[i], zone));
 }
 
 /** An item with `_id` and `_ts` first, and its dates on the clocks of `zone`. */

@@ -1,7 +1,7 @@
 /** Results on stdout, for people or as JSON. */
 import stringWidth from "string-width";
 import { display } from "../../lib/prompts/display.ts";
-import { printable } from "../../lib/prompts/printable.ts";
+import { printable, printableLines } from "../../lib/prompts/printable.ts";
 import { renderTable, truncate } from "../../lib/prompts/table.ts";
 import { stdout } from "../../lib/runtime/stdio.ts";
 import { jsonText } from "../formats/json_text.ts";
@@ -58,11 +58,15 @@ function padded(texts: string[], limit: number): string[] {
   return cut.map((text) => text + " ".repeat(width - stringWidth(text)));
 }
 
-/** Prints names and their values in two columns. No value is cut. */
+/** Prints names and their values in two columns. No value is cut, and text of several lines keeps them. */
 export function printPairs(pairs: [string, unknown][]): Promise<void> {
   const names = padded(pairs.map(([name]) => printable(name)), 40);
-  const whole = (value: unknown): string =>
-    typeof value === "object" && !(value instanceof Date) ? jsonText(value) : display(value);
+  // Later lines are indented, so that stored text cannot pass for another field.
+  const lineBreak = `\n${" ".repeat(stringWidth(names[0] ?? "") + 2)}`;
+  const whole = (value: unknown): string => {
+    if (typeof value === "string") return printableLines(value.replaceAll("\t", "    ")).replaceAll("\n", lineBreak);
+    return typeof value === "object" && !(value instanceof Date) ? jsonText(value) : display(value);
+  };
   return print(pairs.map(([, value], i) => `${paint("cyan", names[i])}  ${whole(value)}`.trimEnd()).join("\n"));
 }
 
