@@ -1,13 +1,23 @@
 /** How a name in a filter, a sort or a measure finds its value in an item. */
-import { QueryError } from "../../errors.ts";
-import { setOwn, valueAtPath } from "../../input/paths.ts";
+import { LimitError, QueryError } from "../../errors.ts";
+import { isPlainObject, setOwn, valueAtPath } from "../../input/paths.ts";
 import { type Item, nameFault } from "../item/item.ts";
 import { encodeValue } from "../item/values.ts";
 import type { Vocabulary } from "./dictionary.ts";
 
-/** The name of the column that holds only the field of this very name, as an index does, and never a path. */
+/** The name of the column that holds only the field of this very name, and never a path. */
 export function exactly(field: string): string {
   return field.includes(".") ? `\x01${field}` : field;
+}
+
+const SHAPE = ".\x02";
+
+/**
+ * The name of the column that shows where the value at a path has arrays. For `lines: [{ … }, { … }]` it holds
+ * `[null, null]`, and for a value that is no array it holds `null`. It is far smaller than the value itself.
+ */
+export function shapeAt(path: string): string {
+  return path + SHAPE;
 }
 
 /** Refuses a name that no item can have. */
@@ -28,25 +38,50 @@ export function sourcesOf(path: string): string[] {
   return [path, ...starts].filter((name) => !nameFault(name));
 }
 
+/** A copy of a value in which an array that is its own element, at any depth of arrays, has `null` there instead. */
+function withoutLoops(value: unknown, copies = new Map<object, unknown>()): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (copies.has(value)) return copies.get(value);
+  if (Array.isArray(value)) return mapElements(value, (element) => withoutLoops(element, copies));
+  if (!isPlainObject(value)) return value;
+  const copy = {};
+  copies.set(value, copy);
+  for (const [key, inner] of Object.entries(value)) setOwn(copy, key, withoutLoops(inner, copies));
+  return copy;
+}
+
+/** The value of a field or a path, or `undefined` if the item lacks it. */
+export function lookUp(item: Item, path: string): unknown {
+  try {
+    return valueAtPath(item, path);
+  } catch (error) {
+    // In a pickle field an array can contain itself. A path through it then has no end, and meets the limit on depth.
+    if (!(error instanceof LimitError)) throw error;
+    return valueAtPath(withoutLoops(item), path);
+  }
+}
+
+/** What the column of this name holds for an item. A missing value is `null`. */
 export function valueIn(item: Item, path: string): unknown {
-  if (path[0] !== "\x01") return valueAtPath(item, path) ?? null;
-  return Object.hasOwn(item, path.slice(1)) ? item[path.slice(1)] : null;
+  if (path[0] === "\x01") return Object.hasOwn(item, path.slice(1)) ? item[path.slice(1)] : null;
+  if (path.endsWith(SHAPE)) return mapElements(lookUp(item, path.slice(0, -SHAPE.length)), () => null);
+  return lookUp(item, path) ?? null;
+}
+
+/** Maps a value that is no array. An array keeps its shape, and has each of its elements mapped. */
+export function mapElements(value: unknown, map: (element: unknown) => unknown, enclosing?: Set<unknown>): unknown {
+  if (!Array.isArray(value)) return map(value ?? null);
+  // An array that contains itself is followed only once.
+  if (enclosing?.has(value)) return null;
+  const inside = value.some(Array.isArray) ? new Set(enclosing).add(value) : undefined;
+  return Array.from(value, (element) => mapElements(element, map, inside));
 }
 
 /** The values in an array and in the arrays inside it, or else the value itself. */
 export function elementsOf(value: unknown): unknown[] {
   if (!Array.isArray(value)) return [value];
   const elements: unknown[] = [];
-  const enclosing = new Set<unknown>();
-  const add = (each: unknown): void => {
-    if (!Array.isArray(each)) return void elements.push(each ?? null);
-    // In a pickle field an array can contain itself.
-    if (enclosing.has(each)) return;
-    enclosing.add(each);
-    for (const inner of each) add(inner);
-    enclosing.delete(each);
-  };
-  add(value);
+  mapElements(value, (element) => elements.push(element));
   return elements;
 }
 

@@ -14,12 +14,23 @@ export type NamesIn<List> = List extends readonly (infer Name)[] ? Name
   : List extends ` ${infer Name}` | `${infer Name} ` ? NamesIn<Name>
   : Exclude<List, "" | undefined>;
 
-/** Refuses a list with a name that `T` lacks. */
-export type KnownNames<T, List> = [Exclude<NamesIn<List>, keyof T | "_id" | "_ts" | "_pos">] extends [never] ? unknown
-  : never;
+/** A field's name, or a path into one. */
+export type StoredPath<T> = Field<T> | `${Field<T>}.${string}`;
 
-/** A field's name, or a path into one, such as `request.host`. */
-export type Path<T> = Field<T> | `${Field<T>}.${string}`;
+/** Refuses a list with a name that is no path into `T`. */
+export type KnownNames<T, List> = [Exclude<NamesIn<List>, StoredPath<T> | keyof T | "_id" | "_ts" | "_pos">] extends
+  [never] ? unknown : never;
+
+/** A function of a field, or arithmetic on fields. */
+export type Computed =
+  | `${"date" | "month" | "weekday" | "hour" | "bin" | "route" | "pattern" | "duration" | "severity"}(${string})`
+  | `${string} ${"+" | "-" | "*" | "/"} ${string}`;
+
+/** A field's name, a path into one such as `request.host`, or a computed field such as `route(path)`. */
+export type Path<T> = StoredPath<T> | Computed;
+
+/** Fields, paths or computed fields, as an array or one string split on `,` `;` `|`. */
+export type Paths<T> = readonly Path<T>[] | Path<T> | `${Path<T>}${"," | ";" | "|" | " "}${string}` | "";
 
 /** The names in a filter that is an object. */
 export type FilterNames<F> = F extends string | readonly unknown[] ? never : string extends keyof F ? never : keyof F;

@@ -10,6 +10,8 @@ import { type ParsedTerms, parseTerms } from "./language/terms.ts";
 export interface QueryOptions {
   insertTs?: boolean;
   filter?: unknown;
+  search?: unknown;
+  searchFields?: unknown;
   tsTz?: string | null;
 }
 
@@ -25,7 +27,7 @@ export class Query implements Selector {
   /** `fields` are those that its rows have, if not all. */
   constructor(readonly handle: Handle, terms: unknown, readonly options: QueryOptions, readonly fields?: Fetched) {
     this.terms = parseTerms(terms, handle.baseKey);
-    this.filter = parseFilter(options.filter, handle.baseKey, options.tsTz);
+    this.filter = parseFilter(options, handle.baseKey);
     this.insertTs = Boolean(options.insertTs);
     this.memory = new QueryMemory(handle.baseKey);
   }

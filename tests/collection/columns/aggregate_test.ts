@@ -172,7 +172,7 @@ tinyTest("a bad measure is a QueryError that shows the right form", async ({ mak
       [undefined, {}, /needs a measure/],
       [{ a: 5 }, {}, /cannot be read/],
       [[5], {}, /as in "count, avg\(ms\)"/],
-      ["max(_ts)", {}, /reserved/],
+      ["sum(_ts)", {}, /reserved/],
       ["count", { by: 5 }, /as in "route, status"/],
       ["count", { by: "count" }, /two values named "count"/],
       ["count", { by: "route", sortBy: "-cuont" }, /Did you mean "count"/],

@@ -6,15 +6,15 @@ import { decodeValue } from "../../item/values.ts";
 import type { Handle } from "../../storage/handle.ts";
 import { Buckets, BucketSize } from "../run/buckets.ts";
 import { countRanges, countTokens } from "../run/count.ts";
-import type { FilterOption } from "../language/filter_types.ts";
-import { FIND_OPTIONS, limitOf } from "./options.ts";
+import type { SearchOptions } from "../language/filter_types.ts";
+import { FILTER_OPTIONS, FIND_OPTIONS, limitOf } from "./options.ts";
 import { toWire, type WireRange } from "../../source/range.ts";
 import { Query } from "../query.ts";
 import { compareText, type IndexValue } from "../language/terms.ts";
 import { explainNothing } from "../unfit_indexes.ts";
 
 /** The options of `count`. */
-export interface CountOptions<T = Item> extends TimeOptions, FilterOption<T> {
+export interface CountOptions<T = Item> extends TimeOptions, SearchOptions<T> {
   /** Apply the range to the insertion time, rather than the last change. */
   insertTs?: boolean;
 }
@@ -54,7 +54,7 @@ export type PerRange<O, Result> = O extends
   | ({ end: number | Date } & ({ until: string } | { endTs: string })) ? Record<string, Result>
   : Result;
 
-const COUNT_OPTIONS = [...TIME_OPTIONS, "insertTs", "filter"];
+const COUNT_OPTIONS = [...TIME_OPTIONS, "insertTs", ...FILTER_OPTIONS];
 
 export function keyedByRange<Result>(results: Result[], names?: string[]): Result | Record<string, Result> {
   return names ? Object.fromEntries(names.map((name, i) => [name, results[i]])) : results[0];

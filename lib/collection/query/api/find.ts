@@ -5,7 +5,7 @@ import type { Field } from "../../item/fields.ts";
 import type { Item, Row } from "../../item/item.ts";
 import type { Handle } from "../../storage/handle.ts";
 import { count, keyedByRange, type PerRange } from "./count.ts";
-import type { FilterOption } from "../language/filter_types.ts";
+import type { SearchOptions } from "../language/filter_types.ts";
 import { withoutPositions } from "./slice.ts";
 import { FIND_OPTIONS, limitOf, wholeNumber } from "./options.ts";
 import { toWire } from "../../source/range.ts";
@@ -19,7 +19,7 @@ import { Order, parseSortBy, type SortKey } from "../language/order.ts";
 import { explainNothing } from "../unfit_indexes.ts";
 
 /** The options of `find`. */
-export interface FindOptions<T = Item> extends ListOptions<T>, TimeOptions, FilterOption<T> {
+export interface FindOptions<T = Item> extends ListOptions<T>, TimeOptions, SearchOptions<T> {
   /** How many items to give: 20 unless set, and all with `null`. */
   limit?: number | null;
   /** How many matches to pass over first. */

@@ -15,8 +15,10 @@ const SHAPE = [
   "timestampFormatter",
 ];
 
+/** What narrows a read beside its terms. */
+export const FILTER_OPTIONS: readonly string[] = ["filter", "search", "searchFields"];
 export const GET_OPTIONS: readonly string[] = [...SHAPE, "fields", "updateGetStats"];
-export const LIST_OPTIONS: readonly string[] = [...SHAPE, "getFields", "allFields", "filter"];
+export const LIST_OPTIONS: readonly string[] = [...SHAPE, "getFields", "allFields", ...FILTER_OPTIONS];
 export const FIND_OPTIONS: readonly string[] = [
   ...LIST_OPTIONS,
   ...TIME_OPTIONS,

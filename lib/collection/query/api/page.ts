@@ -45,6 +45,7 @@ export async function page(handle: Handle, terms: unknown, options: PageOptions 
     range,
     desc,
     query.insertTs,
+    ...options.search ? [options.search, options.searchFields ?? null] : [],
   ]);
   const cursor = (options.after ?? "") === "" ? undefined : readCursor(options.after, asked, keys.length, caller);
   query.now = cursor?.now;

@@ -1,6 +1,7 @@
 /** Reads by position in the order of time. */
 import { inspect } from "node:util";
 import { QueryError } from "../../../errors.ts";
+import { sourcesOf, valueIn } from "../../columns/paths.ts";
 import type { Item } from "../../item/item.ts";
 import { targetOf } from "../../item/targets.ts";
 import { ALL_TIME } from "../../source/range.ts";
@@ -81,9 +82,9 @@ export async function recentUniqueValues(handle: Handle, options?: LimitOptions)
   const most = readLimit(`${handle.baseKey}: recentUniqueValues`, options, 10);
   const unique = (await handle.summaries())[0]?.layout.uniques[0];
   if (!unique || unique.building) return [];
-  const query = new Query(handle, "", {}, [unique.field]);
+  const query = new Query(handle, "", {}, sourcesOf(unique.field));
   const rows = most === Infinity
     ? await allRows(query, ALL_TIME, true)
     : await pageInTime(query, ALL_TIME, true, 0, most);
-  return rows.map(({ item }) => item[unique.field] as string | number);
+  return rows.map(({ item }) => valueIn(item, unique.field) as string | number);
 }

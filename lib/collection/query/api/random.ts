@@ -5,17 +5,17 @@ import type { Item, Row } from "../../item/item.ts";
 import { toWire, type WireRange } from "../../source/range.ts";
 import type { Source } from "../../source/source.ts";
 import type { Handle } from "../../storage/handle.ts";
-import type { FilterOption } from "../language/filter_types.ts";
+import type { SearchOptions } from "../language/filter_types.ts";
 import { indexAnswers } from "../plan.ts";
 import { Query } from "../query.ts";
 import { countRanges } from "../run/count.ts";
 import { RowFilter } from "../run/fetched_rows.ts";
 import { visit } from "../run/visit.ts";
 import { type GetOptions, Getter } from "./get.ts";
-import { GET_OPTIONS } from "./options.ts";
+import { FILTER_OPTIONS, GET_OPTIONS } from "./options.ts";
 
 /** The options of `random`. */
-export interface RandomOptions<T = Item> extends GetOptions<T>, TimeOptions, FilterOption<T> {}
+export interface RandomOptions<T = Item> extends GetOptions<T>, TimeOptions, SearchOptions<T> {}
 
 /** Draws a shard, each as likely as it has matches, and has its index draw an item. That fails if matches are rare. */
 async function drawByIndex(query: Query, sources: Source[], range: WireRange): Promise<Row | undefined> {
@@ -48,7 +48,7 @@ async function drawFromAll(query: Query, range: WireRange): Promise<Row | undefi
 }
 
 export async function random(handle: Handle, terms: unknown, options: RandomOptions = {}): Promise<unknown> {
-  const getter = new Getter(handle, options, [...GET_OPTIONS, ...TIME_OPTIONS, "filter"]);
+  const getter = new Getter(handle, options, [...GET_OPTIONS, ...TIME_OPTIONS, ...FILTER_OPTIONS]);
   const range = toWire(oneRange(getter.options, `${handle.baseKey}: random`));
   const query = new Query(handle, terms, getter.options, getter.shape.fields);
   const row = await query.run(async (sources) =>

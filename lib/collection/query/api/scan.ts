@@ -2,7 +2,7 @@ import { checkOptions } from "../../../options.ts";
 import { oneRange, TIME_OPTIONS, type TimeOptions } from "../../../time/ranges.ts";
 import type { Item } from "../../item/item.ts";
 import type { Handle } from "../../storage/handle.ts";
-import type { FilterOption } from "../language/filter_types.ts";
+import type { SearchOptions } from "../language/filter_types.ts";
 import { limitOf, LIST_OPTIONS } from "./options.ts";
 import { toWire } from "../../source/range.ts";
 import { Query } from "../query.ts";
@@ -10,7 +10,7 @@ import { scanRows } from "../run/scan.ts";
 import { type ListOptions, listShape } from "../result/shape.ts";
 
 /** The options of `scan`. */
-export interface ScanOptions<T = Item> extends ListOptions<T>, TimeOptions, FilterOption<T> {
+export interface ScanOptions<T = Item> extends ListOptions<T>, TimeOptions, SearchOptions<T> {
   /** Newest first, rather than oldest. */
   desc?: boolean | null;
   /** Stop after this many items. */

@@ -6,7 +6,7 @@ import type { Item, Row } from "../../item/item.ts";
 import type { Source } from "../../source/source.ts";
 import type { Handle } from "../../storage/handle.ts";
 import { Resharded } from "../../storage/refusals.ts";
-import type { FilterOption } from "../language/filter_types.ts";
+import type { SearchOptions } from "../language/filter_types.ts";
 import { Query } from "../query.ts";
 import { type ListOptions, listShape } from "../result/shape.ts";
 import { RowFilter } from "../run/fetched_rows.ts";
@@ -14,7 +14,7 @@ import { merged } from "../run/merge.ts";
 import { LIST_OPTIONS } from "./options.ts";
 
 /** The options of `tail`. */
-export interface TailOptions<T = Item> extends Omit<ListOptions<T>, "insertTs">, FilterOption<T> {
+export interface TailOptions<T = Item> extends Omit<ListOptions<T>, "insertTs">, SearchOptions<T> {
   /** Ends the iteration. */
   signal?: AbortSignal;
   /** The time between two looks, such as `"5s"`, or milliseconds. Unless set, it grows to a second while nothing arrives. */

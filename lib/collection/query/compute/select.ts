@@ -1,13 +1,13 @@
 /** Applies conditions to columns. */
-import type { CodeColumn, Codes, NumberColumn } from "../../columns/column.ts";
+import { type CodeColumn, type Codes, type Column, EVERY_FIELD, type NumberColumn } from "../../columns/column.ts";
 import type { Block } from "../../columns/block.ts";
 import { CodeTables } from "../../columns/dictionary.ts";
-import type { Condition } from "../language/condition.ts";
+import type { Condition, Predicate } from "../language/condition.ts";
 
 /** Row numbers, rising. The loops below narrow them in place. */
 export type Rows = Int32Array;
 
-/** The lower bit says that there is a verdict. */
+/** A verdict on a value. The lower bit says that the value has been tested, and the higher one that it passed. */
 const [FAILS, PASSES] = [1, 3];
 
 /** What each condition has said of each code so far, so that it tests a value only once. */
@@ -16,7 +16,7 @@ const verdicts = new WeakMap<Condition, CodeTables<Uint8Array>>();
 let everyRow = new Int32Array(0);
 let scratch = new Int32Array(0);
 
-/** All rows of a segment. They last until the next call. */
+/** All rows of a block. The array is shared, so the next call overwrites it. */
 export function allRows(size: number): Rows {
   if (everyRow.length < size) {
     everyRow = new Int32Array(2 * size).map((_, row) => row);
@@ -29,8 +29,8 @@ export function allRows(size: number): Rows {
 let spare = new Int32Array(0);
 
 /**
- * Copies the rows that pass to `kept`. Gives how many, or -1 if some code has no verdict yet. The loops that see every
- * row have no call in them, which lets them be compiled early and well, and no branch that scattered matches would upset.
+ * Copies the rows that pass to `kept`. Gives how many, or -1 if some code has no verdict yet. This loop sees every row,
+ * so it has no call and no `if`: the engine compiles it early, and the processor has no branch to guess wrongly.
  */
 function keepPassing(rows: Rows, codes: Codes, table: Uint8Array, kept: Rows): number {
   let count = 0, known = 1;
@@ -84,33 +84,56 @@ function narrowNumbers(rows: Rows, column: NumberColumn, { low, high, solid, pas
   return count;
 }
 
-/** Those of the rows that pass every condition. */
-export function narrow(rows: Rows, block: Block, conditions: readonly Condition[]): Rows {
-  for (const condition of conditions) {
-    if (rows.length === 0) break;
-    const column = block.columns.get(condition.field)!;
-    rows = rows.subarray(
-      0,
-      column.dictionary ? narrowCodes(rows, column, condition) : narrowNumbers(rows, column, condition),
-    );
-  }
-  return rows;
+function narrowColumn(rows: Rows, column: Column, condition: Condition): Rows {
+  const count = column.dictionary ? narrowCodes(rows, column, condition) : narrowNumbers(rows, column, condition);
+  return rows.subarray(0, count);
 }
 
-/** Those of the rows that pass every condition of some alternative. */
-export function narrowToAny(rows: Rows, block: Block, alternatives: readonly (readonly Condition[])[]): Rows {
-  if (alternatives.length === 1) return narrow(rows, block, alternatives[0]);
-  const passed = new Uint8Array(block.size);
-  const tried = new Int32Array(rows.length);
-  for (const conditions of alternatives) {
-    tried.set(rows);
-    const found = narrow(tried, block, conditions);
-    for (let at = 0; at < found.length; at++) passed[found[at]] = 1;
-  }
+/** Keeps the rows whose mark is `wanted`. */
+function keepMarked(rows: Rows, marks: Uint8Array, wanted: 0 | 1): Rows {
   let kept = 0;
   for (let at = 0; at < rows.length; at++) {
     const row = rows[kept] = rows[at];
-    kept += passed[row];
+    kept += +(marks[row] === wanted);
   }
   return rows.subarray(0, kept);
+}
+
+/** Marks with 1 each of the rows that one of the ways to narrow them keeps. `rows` stay as they are. */
+function markAny(rows: Rows, block: Block, ways: readonly ((rows: Rows) => Rows)[]): Uint8Array {
+  const marks = new Uint8Array(block.size);
+  const tried = new Int32Array(rows.length);
+  for (const way of ways) {
+    tried.set(rows);
+    const found = way(tried);
+    for (let at = 0; at < found.length; at++) marks[found[at]] = 1;
+  }
+  return marks;
+}
+
+/** An entry for each row of the block, which is 1 for those of `rows` that satisfy the predicate. */
+export function markPassing(rows: Rows, block: Block, predicate: Predicate): Uint8Array {
+  return markAny(rows, block, [(tried) => narrowTo(tried, block, predicate)]);
+}
+
+function narrowToAny(rows: Rows, block: Block, ways: readonly ((rows: Rows) => Rows)[]): Rows {
+  return ways.length === 1 ? ways[0](rows) : keepMarked(rows, markAny(rows, block, ways), 1);
+}
+
+/** Those of the rows that satisfy the predicate. */
+export function narrowTo(rows: Rows, block: Block, predicate: Predicate): Rows {
+  if ("all" in predicate) return narrow(rows, block, predicate.all);
+  if ("not" in predicate) return keepMarked(rows, markPassing(rows, block, predicate.not), 0);
+  if ("any" in predicate) {
+    return narrowToAny(rows, block, predicate.any.map((part) => (tried) => narrowTo(tried, block, part)));
+  }
+  const names = predicate.field === EVERY_FIELD ? block.leaves! : [predicate.field];
+  const columns = names.map((name) => block.columns.get(name)!);
+  return narrowToAny(rows, block, columns.map((column) => (tried) => narrowColumn(tried, column, predicate)));
+}
+
+/** Those of the rows that satisfy all of the predicates. */
+export function narrow(rows: Rows, block: Block, predicates: readonly Predicate[]): Rows {
+  for (const predicate of predicates) if (rows.length > 0) rows = narrowTo(rows, block, predicate);
+  return rows;
 }

@@ -1,7 +1,14 @@
-/** The one place where a filter is applied. Stored blocks and blocks made of fetched items both come through here. */
+/**
+ * The one place where a filter is applied, and where computed fields get their values. Stored blocks and blocks made of
+ * fetched items both come through here.
+ */
 import type { Block } from "../../columns/block.ts";
+import type { BlockInfo } from "../../source/source.ts";
 import type { Query } from "../query.ts";
-import { narrowToAny, type Rows } from "./select.ts";
+import { referencesOf } from "../result/referenced_items.ts";
+import { refuseUnreadable } from "../result/unreadable_fields.ts";
+import { ComputedColumns } from "./computed/columns.ts";
+import { narrowTo, type Rows } from "./select.ts";
 
 export interface Selected {
   block: Block;
@@ -11,9 +18,48 @@ export interface Selected {
 export class Selection {
   /** The stored columns that the filter and the `wanted` columns need. */
   readonly columns: string[];
+  /** The wanted fields are worked out apart from those that the filter tests, and so only for the rows that pass. */
+  readonly #tested: ComputedColumns;
+  readonly #wanted: ComputedColumns;
+  #checked?: Promise<void>;
 
+  /** The collection must be open, since its definition says which fields are references. */
   constructor(readonly query: Query, wanted: readonly string[]) {
-    this.columns = [...new Set([...query.filter?.paths ?? [], ...wanted])];
+    const { handle, timeColumn, options, memory } = query;
+    const references = referencesOf(handle, memory);
+    const surroundings = { collection: handle.baseKey, timeColumn, zone: options.tsTz, references };
+    this.#tested = new ComputedColumns(surroundings, query.filter?.fields ?? []);
+    this.#wanted = new ComputedColumns(surroundings, wanted);
+    this.columns = [...this.#tested.stored.union(this.#wanted.stored)];
+  }
+
+  /** Rejects if a field is neither a formula that can be read nor a stored name. Mostly there is nothing to wait for. */
+  check(): Promise<void> | undefined {
+    const faults = [...this.#tested.faults, ...this.#wanted.faults];
+    return faults.length > 0 ? this.#checked ??= refuseUnreadable(this.query, new Map(faults)) : undefined;
+  }
+
+  /** What storage knows of a block, without its least and greatest values for fields that are computed here. */
+  describe(block: BlockInfo): BlockInfo {
+    const { earliest, latest } = block;
+    return { earliest, latest, extent: (field) => this.#wanted.computes(field) ? undefined : block.extent(field) };
+  }
+
+  #narrow(block: Block, rows: Rows): Rows {
+    const { filter } = this.query;
+    return filter ? narrowTo(rows, this.#tested.addTo(block, rows), filter.predicate) : rows;
+  }
+
+  #selected(block: Block, rows: Rows): Selected {
+    return { block: rows.length > 0 ? this.#wanted.addTo(block, rows) : block, rows };
+  }
+
+  async #selectWithWaits(block: Block, rows: Rows): Promise<Selected> {
+    await this.check();
+    await this.#tested.loadReferences(block, rows);
+    const passing = this.#narrow(block, rows);
+    await this.#wanted.loadReferences(block, passing);
+    return this.#selected(block, passing);
   }
 
   /**
@@ -21,7 +67,7 @@ export class Selection {
    * queries, so they must be copied before any wait.
    */
   select(block: Block, rows: Rows): Selected | Promise<Selected> {
-    const { filter } = this.query;
-    return { block, rows: filter ? narrowToAny(rows, block, filter.alternatives) : rows };
+    const mustWait = this.#tested.followsReferences || this.#wanted.followsReferences || this.check();
+    return mustWait ? this.#selectWithWaits(block, rows.slice()) : this.#selected(block, this.#narrow(block, rows));
   }
 }

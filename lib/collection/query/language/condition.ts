@@ -1,15 +1,16 @@
 /** Tests of one field's value, and the comparisons that they are made of. */
-import { Buffer } from "node:buffer";
-import { LIMITS } from "../../../limits.ts";
-import { exactly } from "../../columns/paths.ts";
 import { compareDecimals } from "../../item/decimal.ts";
-import { encodeValue } from "../../item/values.ts";
+import { tokenOf } from "../../source/packed/block/token.ts";
 import { compareText, type ParsedTerms } from "./terms.ts";
 
-/** A finite number outside `low` to `high` certainly fails. With `solid`, one strictly between them certainly passes. */
+export { tokenOf };
+
+/** What is known of a test's answer for numbers, so that a column of numbers seldom needs the test itself. */
 export interface Span {
+  /** Every finite number below `low` or above `high` fails. */
   low: number;
   high: number;
+  /** Whether every number strictly between them passes. */
   solid: boolean;
 }
 
@@ -20,17 +21,31 @@ export interface Condition extends Span {
   passes(value: unknown): boolean;
 }
 
+/** What an item must satisfy. A filter and a search are two ways to write one. */
+export type Predicate =
+  | Condition
+  | { all: readonly Predicate[] }
+  | { any: readonly Predicate[] }
+  | { not: Predicate };
+
+/** The conditions of a predicate, at any depth. */
+export function conditionsIn(predicate: Predicate): Condition[] {
+  if ("field" in predicate) return [predicate];
+  if ("not" in predicate) return conditionsIn(predicate.not);
+  return ("all" in predicate ? predicate.all : predicate.any).flatMap(conditionsIn);
+}
+
 export type Test = (value: unknown) => boolean;
 
 const PLAIN_DECIMAL = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
 
-/** What a value counts as beside a number, or `NaN`: a number, a bigint, or text that is a plain decimal. */
+/** The number that a value stands for, if it is a number, a bigint or text such as `"7.5"`. Otherwise `NaN`. */
 export function numberOf(value: unknown): number {
   if (typeof value === "number") return value;
   return typeof value === "bigint" || (typeof value === "string" && PLAIN_DECIMAL.test(value)) ? Number(value) : NaN;
 }
 
-/** Gives the order of a value and `bound`, exactly, or `NaN` if the value is no number. */
+/** Gives a function that compares a value with `bound` as a sort does, without rounding. It gives `NaN` for no number. */
 export function comparerWith(bound: number | bigint | string): (value: unknown) => number {
   const near = Number(bound);
   return (value) => {
@@ -49,17 +64,9 @@ export const ORDERS: Record<string, (order: number) => boolean> = {
   "<=": (order) => order <= 0,
 };
 
-/** For times, which are never missing and always numbers. */
+/** The condition that a column of times lies in a range. Times are always numbers, and never missing. */
 export function between(field: string, low: number, high: number): Condition {
   return { field, low, high, solid: true, passes: (time) => time !== null && low <= +time! && +time! <= high };
-}
-
-/** What an index files a value under (see `lua/lib/tokens.lua`). */
-export function tokenOf(value: unknown): string {
-  if (typeof value === "string") {
-    return value.length > 300 && Buffer.byteLength(value) > LIMITS.indexValueBytes ? "other" : encodeValue(value);
-  }
-  return value === null || typeof value === "number" || typeof value === "boolean" ? encodeValue(value) : "other";
 }
 
 /** The terms on one field, as `lua/lib/accepts.lua` takes them. */
@@ -84,5 +91,5 @@ export function conditionOfTerms({ field, any, none, numbers, texts }: ParsedTer
     return (wanted?.has(token) ?? true) && !unwanted.has(token) &&
       tests.every((test) => token !== "other" && test(value));
   };
-  return { field: exactly(field), ...span, passes };
+  return { field, ...span, passes };
 }

@@ -4,13 +4,18 @@ import { elementsOf } from "../../columns/paths.ts";
 import { decodeValue } from "../../item/values.ts";
 import { compareText, type IndexValue, tokensOf } from "./terms.ts";
 import { comparerWith, type Condition, ORDERS, type Span, type Test } from "./condition.ts";
+import { functionOfField } from "./field.ts";
+import { durationOf } from "./functions/duration.ts";
+import { SEVERITIES, severityOf } from "./functions/severity.ts";
+import { WRITTEN_NUMBER } from "./term_text.ts";
 
 /** Values and tests, of which a value must match one. */
 export class Choices {
   readonly values = new Set<unknown>();
   readonly tests: Test[] = [];
-  /** The times of the dates among them, and those that their texts spell. */
+  /** The times of the values that are dates. */
   readonly #dates = new Set<number>();
+  /** The times of the values that are text, such as `2024-03-14`. Such text also matches a stored date. */
   readonly #spelled = new Set<number>();
 
   constructor(readonly timeOf: (value: unknown) => number) {}
@@ -24,6 +29,13 @@ export class Choices {
       this.values.add(decodeValue(token));
     }
     if (/^(?:0|-?[1-9]\d*)$/.test(String(value))) this.values.add(BigInt(String(value)));
+  }
+
+  /** Adds a value as it was typed. In quotes it is only text. */
+  addWritten(text: string, quoted: boolean): void {
+    if (quoted) return void this.values.add(text);
+    this.add(text === "null" ? null : text);
+    if (text === "True" || text === "False") this.values.add(text === "True");
   }
 
   matches(value: unknown): boolean {
@@ -67,7 +79,7 @@ export class FieldFilter {
     this.#span.solid = false;
   }
 
-  /** Text is a number as it was typed, which may have more digits than a double, or may be a year. */
+  /** A typed number stays text, because it may have more digits than a double holds, or be a year such as `2024`. */
   compareWithNumber(operator: string, bound: number | bigint | string): void {
     const [holds, compare] = [ORDERS[operator], comparerWith(bound)];
     const time = this.#timeOf(bound);
@@ -76,7 +88,20 @@ export class FieldFilter {
     else this.#span.high = Math.min(this.#span.high, Number(bound));
   }
 
+  /** Compares with a bound as it was typed, which is a number if it looks like one and has no quotes. */
+  compareWithWritten(operator: string, bound: string, quoted: boolean): void {
+    if (!quoted && WRITTEN_NUMBER.test(bound)) this.compareWithNumber(operator, bound);
+    else this.compareWithText(operator, bound);
+  }
+
   compareWithText(operator: string, bound: string): void {
+    // `duration(took):>1s` and `severity(level):>=warn` do not mean the order of the alphabet.
+    const name = functionOfField(this.field);
+    if (name === "duration" && durationOf(bound) !== null) return this.compareWithNumber(operator, durationOf(bound)!);
+    if (name === "severity" && severityOf(bound) !== null) {
+      const rankOf = (value: unknown): number => SEVERITIES.indexOf(severityOf(value)!);
+      return this.require((value) => rankOf(value) >= 0 && ORDERS[operator](rankOf(value) - rankOf(bound)));
+    }
     const [holds, time] = [ORDERS[operator], this.#timeOf(bound)];
     this.require((value) => holds(typeof value === "string" ? compareText(value, bound) : this.#timeOf(value) - time));
   }

@@ -1,4 +1,4 @@
-/** Reads the option `filter`, in any of its forms. */
+/** Reads the option `filter`, in any of its forms, and joins it with the option `search`. */
 import { LimitError, QueryError } from "../../../errors.ts";
 import { isPlainObject } from "../../../input/paths.ts";
 import { LIMITS } from "../../../limits.ts";
@@ -7,9 +7,10 @@ import { inspect } from "../../../runtime/mod.ts";
 import { zoneOr } from "../../../time/zone.ts";
 import { checkPath } from "../../columns/paths.ts";
 import type { Item } from "../../item/item.ts";
-import { readTerms, WRITTEN_NUMBER } from "./term_text.ts";
+import { readTerms } from "./term_text.ts";
 import type { IndexValue } from "./terms.ts";
-import type { Condition } from "./condition.ts";
+import { type Condition, conditionsIn, type Predicate } from "./condition.ts";
+import { searchPredicate } from "./search/predicate.ts";
 import { type Choices, FieldFilter } from "./field_filter.ts";
 import { partsTest, patternTest } from "./text_tests.ts";
 
@@ -22,14 +23,13 @@ const TEXT_TESTS = new Map<string, (text: string) => string[]>([
 ]);
 const OPERATORS = ["eq", "not", ...COMPARISONS.keys(), ...TEXT_TESTS.keys(), "ignoreCase"];
 
-/** A filter that sets some condition. */
+/** What a query's filter and search demand of an item. */
 export class ParsedFilter {
-  /** The columns that it looks at. */
-  readonly paths: string[];
+  /** The fields that it tests, which may be paths or computed. */
+  readonly fields: string[];
 
-  /** An item matches if it passes every condition of one of the `alternatives`. */
-  constructor(readonly alternatives: readonly (readonly Condition[])[]) {
-    this.paths = [...new Set(alternatives.flat().map(({ field }) => field))];
+  constructor(readonly predicate: Predicate) {
+    this.fields = [...new Set(conditionsIn(predicate).map(({ field }) => field))];
   }
 }
 
@@ -72,13 +72,10 @@ class Parser {
       }
       if (operator === "" || operator === "!") {
         const choices = operator ? field.none : field.any;
-        if (quoted) choices.values.add(text);
-        else if (text.includes("*")) choices.tests.push(partsTest(text.split(/\*+/), true));
-        else choices.add(text === "null" ? null : text);
-        if (!quoted && (text === "True" || text === "False")) choices.values.add(text === "True");
-      } else if (!quoted && WRITTEN_NUMBER.test(text)) field.compareWithNumber(operator, text);
-      else if (!quoted && text === "null") this.#refuse(name, `cannot be compared with null. Write ${name}:!null`);
-      else field.compareWithText(operator, text);
+        if (!quoted && text.includes("*")) choices.tests.push(partsTest(text.split(/\*+/), true));
+        else choices.addWritten(text, quoted);
+      } else if (!quoted && text === "null") this.#refuse(name, `cannot be compared with null. Write ${name}:!null`);
+      else field.compareWithWritten(operator, text, quoted);
     }
   }
 
@@ -147,10 +144,21 @@ class Parser {
   }
 }
 
-/** Gives nothing for a filter that every item passes. Times in it are read in `zone`. */
-export function parseFilter(filter: unknown, caller: string, zone?: string | null): ParsedFilter | undefined {
+/** Gives nothing for a filter that every item passes. `where` names it in errors, and its times are read in `zone`. */
+export function filterPredicate(filter: unknown, where: string, zone?: string | null): Predicate | undefined {
   if (filter === undefined || filter === null) return undefined;
-  const parser = new Parser(`${caller}: filter`, zone && zoneOr(zone));
+  const parser = new Parser(where, zone && zoneOr(zone));
   const alternatives = Array.from([filter].flat(LIMITS.nesting), (one) => parser.read(one));
-  return alternatives.some((all) => all.length === 0) ? undefined : new ParsedFilter(alternatives);
+  return alternatives.some((all) => all.length === 0) ? undefined : { any: alternatives.map((all) => ({ all })) };
+}
+
+/** Gives nothing if every item passes. */
+export function parseFilter(
+  options: { filter?: unknown; search?: unknown; searchFields?: unknown; tsTz?: string | null },
+  caller: string,
+): ParsedFilter | undefined {
+  // The filter comes first, since it is usually the quicker of the two and leaves the search fewer items.
+  const all = [filterPredicate(options.filter, `${caller}: filter`, options.tsTz), searchPredicate(options, caller)]
+    .filter((predicate) => predicate !== undefined);
+  return all.length > 0 ? new ParsedFilter({ all }) : undefined;
 }

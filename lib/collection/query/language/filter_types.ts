@@ -1,4 +1,4 @@
-import type { Path } from "../../item/fields.ts";
+import type { Path, Paths } from "../../item/fields.ts";
 import type { Item } from "../../item/item.ts";
 
 /** What a filter may give for a field of type `V`, or for the elements of such an array. `null` finds a missing field. */
@@ -52,8 +52,16 @@ export type Filter<T = Item> =
   | { [Name in Path<T>]?: FieldCondition<Name extends keyof T ? T[Name] : unknown> }
   | readonly Filter<T>[];
 
-/** The option that every query takes. */
+/** The option that every query takes, the writes by query included. */
 export interface FilterOption<T = Item> {
   /** Conditions on any fields, indexed or not. An item must match both these and the terms. */
   filter?: Filter<T> | null;
+}
+
+/** The options that every read takes to choose its items. */
+export interface SearchOptions<T = Item> extends FilterOption<T> {
+  /** What a person typed, such as `timeout -level:info "connection refused"`. No text is an error. */
+  search?: string | null;
+  /** The only fields that `search` reads or can name. With this, a visitor's text is safe. */
+  searchFields?: Paths<T> | null;
 }

@@ -1,20 +1,10 @@
 /** The order of `sortBy`. */
 import { QueryError } from "../../../errors.ts";
-import { toNames } from "../../../input/split.ts";
-import { inspect } from "../../../runtime/mod.ts";
+import { namesIn } from "./lists.ts";
 
 export interface SortKey {
   field: string;
   desc: boolean;
-}
-
-/** Names as an array or one string. `form` shows what is expected. */
-export function namesIn(given: unknown, where: string, form: string): string[] {
-  if (given === undefined || given === null) return [];
-  if (typeof given === "string" || (Array.isArray(given) && given.every((name) => typeof name === "string"))) {
-    return [...toNames(given)];
-  }
-  throw new QueryError(`${where} is text or an array of names, as in ${form}, found ${inspect(given, { depth: 0 })}`);
 }
 
 export function parseSortBy(sortBy: unknown, caller: string): SortKey[] {

@@ -1,6 +1,7 @@
 /** Reads the text form of terms: `status:400, status:>=500, host:!a, name:"a, b"`. */
 import { QueryError } from "../../../errors.ts";
 import { brief } from "../../definition/rules.ts";
+import { endOfQuote, firstOutside, unescaped } from "./brackets.ts";
 
 export type Operator = "" | "!" | ">" | ">=" | "<" | "<=";
 
@@ -29,17 +30,24 @@ export function* readTerms(source: string, caller: string): Generator<WrittenTer
   };
   const quoted = (): string | undefined => {
     if (source[at] !== '"') return undefined;
-    const first = ++at;
-    while (at < source.length && source[at] !== '"') at += source[at] === "\\" ? 2 : 1;
-    if (at >= source.length) refuse("has a quote that is not closed");
-    const text = source.slice(first, at++).replace(/\\(["\\])/g, "$1");
+    const [first, end] = [at + 1, endOfQuote(source, at)];
+    at = end < 0 ? source.length : end;
+    if (end < 0) refuse("has a quote that is not closed");
+    const text = unescaped(source.slice(first, end - 1));
     take(/\s*/y);
     return text;
+  };
+  const bareField = (): string => {
+    const plain = take(/[^:,;|]*/y);
+    // The brackets of `bin(ms, 100)` hold a comma, and those of the measure `share(status:500)` hold a colon.
+    const goesOn = plain.includes("(") && (source[at] !== ":" || /^(?:share|countIf)\(/i.test(plain));
+    if (goesOn) at = Math.max(at, firstOutside(source, ":,;|", start));
+    return source.slice(start, at).trim();
   };
 
   for (take(/[\s,;|]*/y); at < source.length; take(/[\s,;|]*/y)) {
     start = at;
-    const field = quoted() ?? take(/[^:,;|]*/y).trim();
+    const field = quoted() ?? bareField();
     if (!take(/:\s*/y)) {
       const advice = /[=<>]/.test(field)
         ? `Terms use a colon, as in ${brief(field.replace(/\s*(?:==?|([<>]=?|!=))\s*/, ":$1"))}`

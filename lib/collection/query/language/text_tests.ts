@@ -1,7 +1,7 @@
 /** Tests of a value's text. A number or a boolean is tested as it reads. */
 import type { Test } from "./condition.ts";
 
-/** A sigma is lowered by its place in a word, which a part of the word does not show. */
+/** Greek has two small sigmas, one for the end of a word. A pattern may cut a word anywhere, so they count as one. */
 function fold(text: string): string {
   return text.toLowerCase().replaceAll("ς", "σ");
 }

@@ -20,7 +20,7 @@ function markOf(text: string): string {
   return createHash("sha256").update(text).digest("base64url").slice(0, MARK_LENGTH);
 }
 
-/** Tells queries apart by all that decides their matches and their order. The order of an object's keys does not. */
+/** A short hash of whatever decides a query's matches and their order. The order of an object's keys plays no part. */
 export function fingerprint(parts: unknown): string {
   const plain = (part: unknown): unknown => {
     if (Array.isArray(part)) return part.map(plain);
@@ -52,7 +52,7 @@ export function readCursor(text: unknown, query: string, keys: number, caller: s
       Buffer.from(body.slice(MARK_LENGTH), "base64url").toString(),
     );
     const sound = [score, position, now ?? 0].every(Number.isFinite) && Number.isSafeInteger(id) && id > 0;
-    // Cursors pass through visitors' hands, and a long array is a short text in the format of values.
+    // A visitor can forge a cursor, and a short text can encode a huge array. So only sortable values are decoded.
     const plain = texts.length === keys &&
       texts.every((value: string) => /^(?!~)|^~\[\["(Date|BigInt)","[^"]*"\]\]$/.test(value));
     if (sound && plain) {

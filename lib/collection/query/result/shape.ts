@@ -4,8 +4,9 @@ import { getStringMaker } from "../../../input/format.ts";
 import { toNames } from "../../../input/split.ts";
 import { timestampFormatter, type TimestampOptions } from "../../../time/formatter.ts";
 import { microsToUtcFloat } from "../../../time/utc_float.ts";
-import type { Fields, NamesIn } from "../../item/fields.ts";
+import type { Fields, NamesIn, StoredPath } from "../../item/fields.ts";
 import { type Item, META_FIELDS, nameFault, type Row } from "../../item/item.ts";
+import { PickedPaths } from "./picked_paths.ts";
 import { loadReferences } from "./references.ts";
 import type { Handle } from "../../storage/handle.ts";
 
@@ -29,8 +30,8 @@ export interface ListOptions<T = Item> extends ShapeOptions {
   allFields?: boolean;
 }
 
-/** The fields that a read may be narrowed to. */
-export type ReadFields<T> = Fields<T & { _id: unknown; _ts: unknown }>;
+/** The fields and paths that a read may be narrowed to. */
+export type ReadFields<T> = Fields<Record<StoredPath<T> | "_id" | "_ts", unknown>>;
 
 /** What a read adds to an item, given its options. */
 export interface Meta<O = unknown> {
@@ -55,12 +56,17 @@ export type Loaded<T, O> = O extends { loadRefData: true } ? { [Name in keyof T]
 export type Referred<Value, O> = string extends keyof NonNullable<Value> ? Value
   : "~refersTo" extends keyof NonNullable<Value>
     ? Value extends { readonly "~refersTo"?: [infer Target, infer Key] } ? (Target & Meta<O>) | Key : Value
+  : Value extends readonly unknown[] ? { [At in keyof Value]: Referred<Value[At], O> }
+  : Value extends Record<string, unknown> ? { [Name in keyof Value]: Referred<Value[Name], O> }
   : Value;
 
 /** `T` narrowed to a list of fields. */
 export type Narrowed<T, List, O> = [NamesIn<List>] extends [never] ? T
   : string extends NamesIn<List> ? Partial<T>
-  : Pick<T, NamesIn<List> & keyof T> & Pick<Meta<O>, NamesIn<List> & keyof Meta>;
+  :
+    & Pick<T, NamesIn<List> & keyof T>
+    & Pick<Meta<O>, NamesIn<List> & keyof Meta>
+    & { [Path in Exclude<Extract<NamesIn<List>, `${string}.${string}`>, keyof T>]?: unknown };
 
 export interface Shape {
   /** The stored fields to fetch, if not all. */
@@ -71,7 +77,10 @@ export interface Shape {
   present(rows: Row[], position?: number): unknown[] | Promise<unknown[]>;
 }
 
-/** `list` narrows the fields: an empty array to none, anything else empty to all. `meta` is the default of `includeMeta`. */
+/**
+ * `list` has the fields to give. An empty array means none, while empty text or no list means all. `meta` is the default
+ * of `includeMeta`.
+ */
 export function shapeOf(handle: Handle, options: ShapeOptions, list: unknown, meta: boolean): Shape {
   if (list !== undefined && typeof list !== "string" && !Array.isArray(list)) {
     throw new QueryError(`${handle.baseKey}: fields are an array of names or one string, found ${String(list)}`);
@@ -89,12 +98,18 @@ export function shapeOf(handle: Handle, options: ShapeOptions, list: unknown, me
       if (withPos && position !== undefined) item._pos = position + i;
       return format ? format(item) : item;
     });
+  const stored = names.filter((name) => !nameFault(name));
+  const paths = stored.some((name) => name.includes(".")) ? new PickedPaths(handle, stored) : undefined;
+  const finishWithLookUps = async (rows: Row[], position?: number): Promise<unknown[]> => {
+    await paths?.follow(rows);
+    if (options.loadRefData) await loadReferences(handle, rows, formatTime);
+    paths?.pick(rows);
+    return finish(rows, position);
+  };
   return {
-    fields: names.length > 0 || Array.isArray(list) ? names.filter((name) => !nameFault(name)) : undefined,
+    fields: names.length > 0 || Array.isArray(list) ? paths?.fields ?? stored : undefined,
     dated: withTs,
-    present: !options.loadRefData
-      ? finish
-      : (rows, position) => loadReferences(handle, rows, formatTime).then(() => finish(rows, position)),
+    present: paths || options.loadRefData ? finishWithLookUps : finish,
   };
 }
 

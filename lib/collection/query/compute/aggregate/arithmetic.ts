@@ -4,6 +4,7 @@ import { CodeTables } from "../../../columns/dictionary.ts";
 import { elementsOf } from "../../../columns/paths.ts";
 import { numberOf } from "../../language/condition.ts";
 import type { ParsedMeasure } from "../../language/measures.ts";
+import { Bigints } from "./bigints.ts";
 import { type Grouped, grown, Scratch } from "./numbering.ts";
 import { Samples } from "./percentiles.ts";
 
@@ -13,7 +14,14 @@ interface Numbers {
   groups: Int32Array;
 }
 
-const [NUMBER, SKIPPED, SEVERAL] = [1, 2, 3];
+/** What the value of a code is. Arrays, dates and bigints are `SPECIAL`: they are taken one by one. */
+const [NUMBER, MISSING, SKIPPED, SPECIAL] = [1, 2, 3, 4];
+
+/** The values that a measure could not use, since they are neither numbers nor missing. */
+export interface Skipped {
+  count: number;
+  example: unknown;
+}
 
 class Extremes {
   least: Float64Array = new Float64Array(0);
@@ -59,6 +67,8 @@ export class Arithmetic {
   readonly #numbers?: Extremes;
   readonly #dates?: Extremes;
   readonly #samples?: Samples;
+  readonly #bigints = new Bigints();
+  readonly skipped: Skipped = { count: 0, example: undefined };
   #percentiles = new Map<ParsedMeasure, Float64Array>();
   /** What each code is, and its number if it is one. */
   readonly #kinds = new CodeTables(Uint8Array);
@@ -73,19 +83,32 @@ export class Arithmetic {
     if (wants("percentile")) this.#samples = new Samples();
   }
 
+  /** About how much memory it holds. Each group has up to seven numbers here. */
+  get bytes(): number {
+    return 7 * this.#counts.byteLength + (this.#samples?.bytes ?? 0) + this.#bigints.bytes;
+  }
+
   add(column: Column, grouped: Grouped, groupCount: number): void {
     if (column.dictionary) return this.#addCodes(column, grouped, groupCount);
     this.#addNumbers(column, grouped, groupCount);
   }
 
-  /** `lasting` says that the values are not a scratch array. */
-  #take(numbers: Numbers, groupCount: number, lasting: boolean): void {
+  /** Counts the numbers, and keeps them for percentiles. `lasting` says that nothing will overwrite them. */
+  #count(numbers: Numbers, groupCount: number, lasting: boolean): void {
     this.#counts = countInto(this.#counts, numbers.groups, groupCount);
+    this.#samples?.add(lasting ? numbers.values : numbers.values.slice(), numbers.groups, groupCount);
+  }
+
+  #take(numbers: Numbers, groupCount: number, lasting: boolean): void {
+    this.#count(numbers, groupCount, lasting);
     if (this.#sums) {
       addUp(numbers, this.#sums = grown(this.#sums, groupCount), this.#lost = grown(this.#lost, groupCount));
     }
     this.#numbers?.add(numbers, groupCount);
-    this.#samples?.add(lasting ? numbers.values : numbers.values.slice(), numbers.groups, groupCount);
+  }
+
+  #skip(value: unknown): void {
+    if (this.skipped.count++ === 0) this.skipped.example = value;
   }
 
   #addNumbers({ numbers, complete }: NumberColumn, { rows, groups, whole }: Grouped, groupCount: number): void {
@@ -110,46 +133,65 @@ export class Arithmetic {
       if (kinds[code] === 0) {
         const value = dictionary.value(code);
         known[code] = numberOf(value);
-        kinds[code] = Array.isArray(value) || value instanceof Date ? SEVERAL : isNaN(known[code]) ? SKIPPED : NUMBER;
+        const isSpecial = Array.isArray(value) || value instanceof Date || typeof value === "bigint";
+        kinds[code] = isSpecial ? SPECIAL : value === null ? MISSING : isNaN(known[code]) ? SKIPPED : NUMBER;
       }
       if (kinds[code] === NUMBER) {
         values[count] = known[code];
         kept[count++] = groups[at];
-      } else if (kinds[code] === SEVERAL) {
+      } else if (kinds[code] === SPECIAL) {
         for (const element of elementsOf(dictionary.value(code))) others.push([element, groups[at]]);
-      }
+      } else if (kinds[code] === SKIPPED) this.#skip(this.skipped.example ?? dictionary.value(code));
     }
     this.#take({ values: values.subarray(0, count), groups: kept.subarray(0, count) }, groupCount, false);
-    if (others.length === 0) return;
-    const numbersBy = (read: (value: unknown) => number): Numbers => {
-      const found = others.filter(([value]) => !isNaN(read(value)));
-      return {
-        values: Float64Array.from(found, ([value]) => read(value)),
-        groups: Int32Array.from(found, ([, group]) => group),
-      };
-    };
-    this.#take(numbersBy(numberOf), groupCount, true);
-    this.#dates?.add(numbersBy((value) => value instanceof Date ? value.getTime() : NaN), groupCount);
+    if (others.length > 0) this.#addOneByOne(others, groupCount);
+  }
+
+  #addOneByOne(others: readonly [value: unknown, group: number][], groupCount: number): void {
+    const [numbers, bigints, dates]: [number, number][][] = [[], [], []];
+    for (const [value, group] of others) {
+      const number = numberOf(value);
+      if (typeof value === "bigint") {
+        this.#bigints.add(value, group);
+        bigints.push([number, group]);
+      } else if (!isNaN(number)) numbers.push([number, group]);
+      else if (value instanceof Date && this.#dates) dates.push([value.getTime(), group]);
+      else if (value !== null) this.#skip(value);
+    }
+    const asArrays = (pairs: [number, number][]): Numbers => ({
+      values: new Float64Array(pairs.map(([value]) => value)),
+      groups: new Int32Array(pairs.map(([, group]) => group)),
+    });
+    this.#take(asArrays(numbers), groupCount, true);
+    this.#count(asArrays(bigints), groupCount, true);
+    this.#dates?.add(asArrays(dates), groupCount);
   }
 
   async finish(): Promise<void> {
-    const asked = this.measures.filter(({ share }) => share);
-    const found = await this.#samples?.percentiles(asked.map(({ share }) => share!), this.#counts);
+    const asked = this.measures.filter(({ rank }) => rank);
+    const found = await this.#samples?.percentiles(asked.map(({ rank }) => rank!), this.#counts);
     this.#percentiles = new Map(asked.map((measure, at) => [measure, found![at]]));
   }
 
-  result(measure: ParsedMeasure, group: number): number | Date | null {
-    const { kind } = measure;
+  #extreme(kind: "min" | "max", group: number): number | bigint | Date | null {
+    const number = this.#bigints.extreme(kind, group, this.#numbers!.of(kind, group));
+    const time = this.#dates!.of(kind, group);
+    // As in a sort, numbers come before dates.
+    return time !== undefined && (kind === "max" || number === undefined) ? new Date(time) : number ?? null;
+  }
+
+  result(measure: ParsedMeasure, group: number): number | bigint | Date | null {
+    const { kind, field } = measure;
     if (kind === "min" || kind === "max") {
-      // As in a sort, numbers come before dates.
-      const [number, time] = [this.#numbers!.of(kind, group), this.#dates!.of(kind, group)];
-      return time !== undefined && (kind === "max" || number === undefined) ? new Date(time) : number ?? null;
+      const extreme = this.#extreme(kind, group);
+      // The column of the items' own times is in microseconds.
+      return field === "_ts" && extreme !== null ? new Date(Math.floor(Number(extreme) / 1000)) : extreme;
     }
     const count = this.#counts[group] ?? 0;
     if (count === 0) return kind === "sum" ? 0 : null;
     if (kind === "percentile") return this.#percentiles.get(measure)![group];
     const rough = this.#sums![group];
-    const sum = Number.isFinite(rough) ? rough + this.#lost[group] : rough;
-    return kind === "sum" ? sum : sum / count;
+    const sum = this.#bigints.sum(group, rough, Number.isFinite(rough) ? this.#lost[group] : 0);
+    return kind === "sum" ? sum : Number(sum) / count;
   }
 }

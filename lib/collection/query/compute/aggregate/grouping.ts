@@ -14,11 +14,14 @@ export interface Buckets {
 }
 
 export class Grouping {
-  /** Each field divides the groups that there are before it. The first has nothing to pair with, without buckets. */
+  /**
+   * Each field divides the groups that the buckets and the fields before it have made: a group is a pair of an earlier
+   * group and a value. Without buckets the first field has no earlier groups, so its values are its groups.
+   */
   readonly #levels: { field: string; values: Values; pairs?: Pairs }[];
   readonly #scratch = new Scratch(Int32Array);
 
-  constructor(readonly caller: string, by: readonly string[], readonly buckets?: Buckets) {
+  constructor(readonly caller: string, readonly by: readonly string[], readonly buckets?: Buckets) {
     this.#levels = by.map((field, at) => ({
       field,
       values: new Values(`${caller}: by ${JSON.stringify(field)}`, true),
@@ -36,20 +39,37 @@ export class Grouping {
     return last ? (last.pairs ?? last.values).size : this.buckets?.starts.length ?? 1;
   }
 
+  /** About how much memory it holds. */
+  get bytes(): number {
+    return this.#levels.reduce((sum, { values, pairs }) => sum + values.bytes + (pairs?.bytes ?? 0), 0);
+  }
+
+  /** Gives each row the number of its bucket as its group, or 0 if there are no buckets. */
   group(block: Block, rows: Rows): Grouped {
-    let grouped: Grouped = { rows, groups: this.#scratch.take(rows.length), whole: rows.length === block.size };
-    if (this.buckets) {
-      fillBuckets(grouped, block.columns.get(this.buckets.field) as NumberColumn, this.buckets.starts);
-    }
-    for (const { field, values, pairs } of this.#levels) {
-      const { rows, groups, whole, numbers } = values.number(block.columns.get(field)!, grouped);
-      pairs?.number(groups, numbers);
-      grouped = { rows, groups: numbers, whole };
-    }
-    if (this.size > LIMITS.groups) {
+    const grouped = { rows, groups: this.#scratch.take(rows.length), whole: rows.length === block.size };
+    if (this.buckets) fillBuckets(grouped, block.columns.get(this.buckets.field) as NumberColumn, this.buckets.starts);
+    return grouped;
+  }
+
+  /**
+   * Gives each row its group. With arrays a row is in many groups, and the rows then come in several pieces, so that too
+   * many groups are noticed before they have filled the memory. Each piece must be used before the next is asked for.
+   */
+  groupByFields(block: Block, rows: Rows): Generator<Grouped> {
+    return this.#divide(block, this.group(block, rows), 0);
+  }
+
+  /** Divides the groups by the field at this level, and then by those after it. */
+  *#divide(block: Block, grouped: Grouped, level: number): Generator<Grouped> {
+    if (level === this.#levels.length) {
+      if (this.size <= LIMITS.groups) return yield grouped;
       throw new LimitError(`${this.caller} gives at most ${LIMITS.groups} groups. Group by less, or narrow the query`);
     }
-    return grouped;
+    const { field, values, pairs } = this.#levels[level];
+    for (const { rows, groups, whole, numbers } of values.number(block.columns.get(field)!, grouped)) {
+      pairs?.number(groups, numbers);
+      yield* this.#divide(block, { rows, groups: numbers, whole }, level + 1);
+    }
   }
 
   /** A group's bucket, and its value in each field. */
@@ -64,7 +84,7 @@ export class Grouping {
   }
 }
 
-/** Neighbouring rows are mostly in one bucket. */
+/** Neighbouring rows are mostly in one bucket, so a bucket is searched for only when a row lies outside the last. */
 function fillBuckets({ rows, groups }: Grouped, { numbers: times }: NumberColumn, starts: readonly number[]): void {
   const bucketOf = (time: number): number => firstWhere(starts.length, (at) => starts[at] > time) - 1;
   let [bucket, from, to] = [0, Infinity, -Infinity];

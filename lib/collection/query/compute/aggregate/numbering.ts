@@ -9,16 +9,23 @@ import type { Rows } from "../select.ts";
 
 /** Just under what a `Map` can hold. */
 const MOST_VALUES = 16_000_000;
+/** About what an entry of a `Map` takes beside the characters of its key. */
+const ENTRY_BYTES = 50;
+/** Grouping by arrays multiplies the rows. They are handed on in pieces of about this many, to bound the memory. */
+const PIECE_ROWS = 32_768;
 
 /** Rows with the group of each. A row comes once for every group that it is in. */
 export interface Grouped {
   rows: Rows;
   groups: Int32Array;
-  /** Whether the rows are those of the segment, each once. */
+  /** Whether these are all rows of the block, each once. */
   whole?: boolean;
 }
 
-/** An array that is used again for each segment. */
+/** Rows that also have the number of their value in one more field. */
+export type Numbered = Grouped & { numbers: Int32Array };
+
+/** An array that is used again for each block. */
 export class Scratch<Cells extends Int32Array | Float64Array> {
   #cells: Cells;
 
@@ -51,17 +58,24 @@ function lookUp(rows: Rows, codes: Codes, table: Int32Array, numbers: Int32Array
   return signs >= 0;
 }
 
+/** Numbers the distinct values of one field from 0 on, in the order in which they are met. */
 export class Values {
   /** Each value by its number, if they are kept. */
   readonly list: unknown[] = [];
   /** The number of `null`, once it has been met. */
   nullNumber = -1;
   size = 0;
-  /** While all strings come from one dictionary their codes tell them apart, and they need no key. Then `null`. */
+  /** About how much memory it holds. */
+  bytes = 0;
+  /**
+   * The dictionary that all strings so far have come from. Its codes already tell them apart, which spares hashing
+   * them. Once a string comes from elsewhere this is `null`, and all strings are keys of `#numbers`.
+   */
   #onlySource?: Dictionary | null;
   readonly #numbers = new Map<number | string, number>();
-  /** For a code, its value's number plus one; for an array's, minus its place among `#arrays`, from one. */
+  /** For each code: 0 if it has not been met, its value's number plus one, or -1 - i if it is the array `#arrays[i]`. */
   readonly #tables = new CodeTables(Int32Array);
+  /** The numbers of each array's distinct elements. */
   readonly #arrays: number[][] = [];
   readonly #scratch = new Scratch(Int32Array);
 
@@ -72,6 +86,7 @@ export class Values {
       throw new LimitError(`${this.where} has over ${MOST_VALUES} values. Narrow the query`);
     }
     if (this.keepsValues) this.list.push(value === 0 ? 0 : value);
+    this.bytes += this.keepsValues && typeof value === "string" ? ENTRY_BYTES + value.length : 8;
     if (value === null) this.nullNumber = this.size;
     return this.size++;
   }
@@ -80,8 +95,13 @@ export class Values {
     if (typeof value === "string") this.#keyStrings();
     const key = typeof value === "number" ? value : keyOf(text || encodeValue(value));
     let number = this.#numbers.get(key);
-    if (number === undefined) this.#numbers.set(key, number = this.#add(value));
+    if (number === undefined) this.#remember(key, number = this.#add(value));
     return number;
+  }
+
+  #remember(key: number | string, number: number): void {
+    this.#numbers.set(key, number);
+    this.bytes += ENTRY_BYTES + (typeof key === "string" ? key.length : 0);
   }
 
   #keyStrings(): void {
@@ -89,7 +109,7 @@ export class Values {
     this.#onlySource = null;
     if (!dictionary) return;
     this.#tables.of(dictionary).forEach((known, code) => {
-      if (known > 0 && dictionary.isString(code)) this.#numbers.set(keyOf(dictionary.text(code)), known - 1);
+      if (known > 0 && dictionary.isString(code)) this.#remember(keyOf(dictionary.text(code)), known - 1);
     });
   }
 
@@ -100,7 +120,9 @@ export class Values {
     }
     const value = dictionary.value(code);
     if (!Array.isArray(value)) return this.#numberOf(value, dictionary.text(code)) + 1;
-    return -this.#arrays.push([...new Set(elementsOf(value).map((element) => this.#numberOf(element)))]);
+    const numbers = [...new Set(elementsOf(value).map((element) => this.#numberOf(element)))];
+    this.bytes += ENTRY_BYTES + 8 * numbers.length;
+    return -this.#arrays.push(numbers);
   }
 
   /** Gives whether it met an array. */
@@ -116,44 +138,56 @@ export class Values {
     return signs < 0;
   }
 
-  /** The number of each row's value. A row with an array comes once for each distinct element. */
-  number(column: Column, { rows, groups, whole }: Grouped): Grouped & { numbers: Int32Array } {
+  /**
+   * Gives each row the number of its value. A row with an array comes once for each distinct element. Each piece must be
+   * used before the next is asked for. The pieces after the first do not depend on `grouped`, which may then be reused.
+   */
+  number(column: Column, { rows, groups, whole }: Grouped): Iterable<Numbered> {
     const numbers = this.#scratch.take(rows.length);
-    if (!column.dictionary) {
-      for (let at = 0; at < rows.length; at++) {
-        const value = column.numbers[rows[at]];
-        numbers[at] = this.#numbers.get(value === value ? value : "null") ??
-          this.#numberOf(isNaN(value) ? null : value);
-      }
-    } else if (this.#numberCodes(column, rows, numbers)) return this.#spread({ rows, groups }, numbers);
-    return { rows, groups, whole, numbers };
+    if (!column.dictionary) this.#numberNumbers(column.numbers, rows, numbers);
+    else if (this.#numberCodes(column, rows, numbers)) {
+      return this.#spread(rows.slice(), groups.slice(), numbers.slice());
+    }
+    return [{ rows, groups, whole, numbers }];
   }
 
-  #spread({ rows, groups }: Grouped, numbers: Int32Array): Grouped & { numbers: Int32Array } {
-    const length = numbers.reduce((sum, number) => sum + (number < 0 ? this.#arrays[-number - 2].length : 1), 0);
-    if (length > 4 * MOST_VALUES) {
-      throw new LimitError(`${this.where} has too many combinations. Group by fewer arrays`);
+  #numberNumbers(values: Float64Array, rows: Rows, numbers: Int32Array): void {
+    for (let at = 0; at < rows.length; at++) {
+      const value = values[rows[at]];
+      numbers[at] = this.#numbers.get(value === value ? value : "null") ?? this.#numberOf(isNaN(value) ? null : value);
     }
-    const spread = { rows: new Int32Array(length), groups: new Int32Array(length), numbers: new Int32Array(length) };
-    for (let at = 0, to = 0; at < rows.length; at++) {
-      const elements = numbers[at] < 0 ? this.#arrays[-numbers[at] - 2] : undefined;
-      for (let each = 0; each < (elements?.length ?? 1); each++, to++) {
-        spread.rows[to] = rows[at];
-        spread.groups[to] = groups[at];
-        spread.numbers[to] = elements ? elements[each] : numbers[at];
+  }
+
+  *#spread(rows: Rows, groups: Int32Array, numbers: Int32Array): Generator<Numbered> {
+    const arrayAt = (at: number): number[] | undefined => numbers[at] < 0 ? this.#arrays[-numbers[at] - 2] : undefined;
+    for (let from = 0, to = 0; from < rows.length; from = to) {
+      let length = 0;
+      while (to < rows.length && length < PIECE_ROWS) length += arrayAt(to++)?.length ?? 1;
+      const piece = { rows: new Int32Array(length), groups: new Int32Array(length), numbers: new Int32Array(length) };
+      for (let at = from, next = 0; at < to; at++) {
+        const elements = arrayAt(at);
+        for (let each = 0; each < (elements?.length ?? 1); each++, next++) {
+          piece.rows[next] = rows[at];
+          piece.groups[next] = groups[at];
+          piece.numbers[next] = elements ? elements[each] : numbers[at];
+        }
       }
+      yield piece;
     }
-    return spread;
   }
 }
 
-/** A hash table of typed arrays, which is several times quicker and smaller than a `Map` of combined keys. */
+/** Numbers distinct pairs from 0 on. Its hash table of typed arrays is several times quicker and smaller than a `Map`. */
 export class Pairs {
   size = 0;
   firsts: Int32Array = new Int32Array(64);
   seconds: Int32Array = new Int32Array(64);
   /** A pair's number plus one. At most a quarter are taken. */
   #slots = new Int32Array(256);
+
+  get bytes(): number {
+    return this.firsts.byteLength + this.seconds.byteLength + this.#slots.byteLength;
+  }
 
   #slotOf(first: number, second: number): number {
     const { firsts, seconds } = this;

@@ -1,7 +1,7 @@
 /** Exact percentiles: every value is kept, and each group's are then partly ordered. */
 import { type Codes, codesUpTo } from "../../../columns/column.ts";
 import { Turn } from "../../../columns/turn.ts";
-import type { Share } from "../../language/measures.ts";
+import type { Rank } from "../../language/measures.ts";
 
 /** Moves the values below `pivot` to the front, and gives where they end. It has no branch to mispredict. */
 function moveBelow(values: Float64Array, from: number, to: number, pivot: number): number {
@@ -25,7 +25,7 @@ function moveEqual(values: Float64Array, from: number, to: number, pivot: number
   return from;
 }
 
-/** A value whose rank is likely to be just beyond `nth`, on the side where most values lie. */
+/** Chooses a pivot from a sample, just beyond `nth` on the side where most values lie, so that one pass drops most. */
 function pivotFor(values: Float64Array, from: number, to: number, nth: number): number {
   const sample = new Float64Array(Math.ceil(Math.sqrt(to - from)));
   for (let at = 0; at < sample.length; at++) sample[at] = values[from + Math.floor(Math.random() * (to - from))];
@@ -54,8 +54,8 @@ function leastOf(values: Float64Array, from: number, to: number): number {
   return least;
 }
 
-/** Of values[from..to), interpolated between the two neighbours. */
-function percentile(values: Float64Array, from: number, to: number, [parts, whole]: Share): number {
+/** The percentile of values[from..to). Between two values, it is interpolated. */
+function percentile(values: Float64Array, from: number, to: number, [parts, whole]: Rank): number {
   const scaled = (to - from - 1) * parts;
   const [nth, beyond] = [from + Math.floor(scaled / whole), scaled % whole];
   const below = selectNth(values, from, to, nth);
@@ -72,15 +72,19 @@ function scatter(values: Float64Array, groups: Codes, ends: Uint32Array, all: Fl
 export class Samples {
   readonly #chunks: { values: Float64Array; groups?: Codes }[] = [];
 
-  /** `values` are kept as they are. */
+  /** What the values take now, and what `percentiles` will need to sort them into their groups. */
+  bytes = 0;
+
+  /** `values` are kept without being copied, so the caller must not change them. */
   add(values: Float64Array, groups: Int32Array, groupCount: number): void {
     const narrow = groupCount > 1 ? codesUpTo(groupCount - 1, groups.length) : undefined;
     narrow?.set(groups);
+    this.bytes += 2 * values.byteLength + (narrow?.byteLength ?? 0);
     this.#chunks.push({ values, groups: narrow });
   }
 
-  /** For each share, the percentile of each group that has values. `counts` says how many each has. */
-  async percentiles(shares: readonly Share[], counts: Float64Array): Promise<Float64Array[]> {
+  /** For each rank, the percentile of each group that has values. `counts` says how many each has. */
+  async percentiles(ranks: readonly Rank[], counts: Float64Array): Promise<Float64Array[]> {
     const turn = new Turn();
     const ends = new Uint32Array(counts.length);
     let total = 0;
@@ -91,12 +95,10 @@ export class Samples {
       else all.set(chunk.values, (ends[0] += chunk.values.length) - chunk.values.length);
       if (turn.isOver) await turn.next();
     }
-    const results = shares.map(() => new Float64Array(counts.length));
+    const results = ranks.map(() => new Float64Array(counts.length));
     for (let group = 0; group < counts.length; group++) {
       if (counts[group] === 0) continue;
-      shares.forEach((share, at) =>
-        results[at][group] = percentile(all, ends[group] - counts[group], ends[group], share)
-      );
+      ranks.forEach((rank, at) => results[at][group] = percentile(all, ends[group] - counts[group], ends[group], rank));
       if ((counts[group] > 100 || group % 100 === 0) && turn.isOver) await turn.next();
     }
     return results;
