@@ -13,7 +13,13 @@ export {
 export { created } from "./collection/definition/layout.ts";
 export { describeShards } from "./collection/admin/info.ts";
 export { handleOf } from "./collection/collection.ts";
-export { addWithCheckpoint, readCheckpoint } from "./collection/write/checkpoint.ts";
+export {
+  addWithCheckpoint,
+  type Checkpoint,
+  listCheckpoints,
+  readCheckpoint,
+  removeCheckpoint,
+} from "./collection/write/checkpoint.ts";
 export { onReadProgress, type ReadProgress } from "./collection/columns/progress.ts";
 export { deleteWithin } from "./collection/write/delete.ts";
 export { Rules } from "./collection/definition/rules.ts";
