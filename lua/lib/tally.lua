@@ -5,6 +5,7 @@ local listing = require("listing")
 local plan = require("plan")
 local terms = require("terms")
 local tokens = require("tokens")
+local values = require("values")
 local window = require("window")
 
 -- Below this many entries, looking for a shorter walk costs more than it saves.
@@ -99,7 +100,7 @@ function tally.add(win, source, groups, by, totals, sign)
     members = plan.filter(win, groups, members)
     if not by then totals[""] = (totals[""] or 0) + sign * #members end
     for i = 1, by and #members or 0 do
-      local token = tokens.of(redis.call("HGET", keys.item(keys.id(members[i])), by.field))
+      local token = tokens.of((values.stored(keys, keys.id(members[i]), by.field)))
       totals[token] = (totals[token] or 0) + sign
     end
   end)

@@ -2,7 +2,6 @@
 import type { Block } from "../../columns/block.ts";
 import type { Codes } from "../../columns/column.ts";
 import type { Dictionary } from "../../columns/dictionary.ts";
-import { exactly } from "../../columns/paths.ts";
 import { stepFrom, timesOf, type WireRange } from "../../source/range.ts";
 import { tokenOf } from "../language/condition.ts";
 import type { Query } from "../query.ts";
@@ -75,7 +74,7 @@ export class TokenCounter implements Consumer {
   readonly #numbers = new Map<number | string, number>();
 
   constructor(field: string) {
-    this.fields = [exactly(field)];
+    this.fields = [field];
   }
 
   take(block: Block, rows: Rows): void {
