@@ -23,9 +23,11 @@ const PER_ITEM = { memory: 0.004, copy: 0.01, members: 0.1, items: 4 };
 const SHARE_OF_FIRST_READ = 1 / 8;
 /** A count that examines no more entries than this is done sooner than the blocks can be listed. */
 const SHORT_COUNT = 500;
+/** A count is never slow on the index, so it waits for a first read only once this many others have been walked. */
+const COUNTS_BEFORE_FIRST_READ = 4;
 
-/** For each collection, what walks have cost that blocks in memory would have saved. */
-const spentOnWalks = new WeakMap<Handle, number>();
+/** For each collection: the walks that blocks in memory would have beaten, and what those walks have cost. */
+const slowWalks = new WeakMap<Handle, { count: number; cost: number }>();
 
 /** Whether the sorted sets can answer by themselves. They know the terms and the order of time, but no filter. */
 export function indexAnswers(query: Query, source: Source): boolean {
@@ -37,7 +39,7 @@ export async function planRead(query: Query, source: Source, request: BlockReque
   if (!source.index || (query.terms.groups.length === 0 && !query.insertTs)) {
     return { route: "blocks", reason: "only route", blocks: await source.blocks(query, request) };
   }
-  return await compare(query, source, request, await source.index.estimate(query, request.range), COSTS.fetched);
+  return await compare(query, source, request, await source.index.estimate(query, request.range), "fetched");
 }
 
 /**
@@ -55,7 +57,7 @@ export async function planCount(
     let result = await index.count(query, what, TUNING.prefer ? -1 : SHORT_COUNT);
     let plan: Plan = { route: "index", reason: "short walk" };
     if (result && "entries" in result) {
-      plan = await compare(query, source, request, result, COSTS.counted);
+      plan = await compare(query, source, request, result, "counted");
       if (plan.route === "blocks") return plan;
       result = await index.count(query, what);
     }
@@ -70,9 +72,9 @@ async function compare(
   source: Source,
   request: BlockRequest,
   { entries, items }: Estimate,
-  costOfEntry: number,
+  use: "counted" | "fetched",
 ): Promise<Plan> {
-  const walk = entries * costOfEntry;
+  const walk = entries * COSTS[use];
   if (TUNING.prefer === "index") return { route: "index", reason: "preferred" };
   if (!TUNING.prefer && walk < PER_ITEM.memory * items + COSTS.call) return { route: "index", reason: "short walk" };
   const blocks = await source.blocks(query, request);
@@ -84,12 +86,16 @@ async function compare(
   const scan = costOf("memory") + costOf("copy") + costOf("members");
   // The first read of a field is slow, so one query alone would rather walk. But repeated walks add up, and once they
   // have cost as much as that read it is made. From then on every such query takes the quick route.
-  const spent = spentOnWalks.get(query.handle) ?? 0;
-  const firstRead = Math.max(0, costOf("items") * SHARE_OF_FIRST_READ - spent / query.handle.shards.length);
-  if (walk >= scan + firstRead) {
-    if (blocks.work.items.blocks > 0) spentOnWalks.delete(query.handle);
+  const { handle } = query;
+  const slow = slowWalks.get(handle) ?? { count: 0, cost: 0 };
+  const shards = handle.shards.length;
+  const firstRead = Math.max(0, costOf("items") * SHARE_OF_FIRST_READ - slow.cost / shards);
+  const needsFirstRead = blocks.work.items.items > SHORT_COUNT;
+  const isTooSoon = needsFirstRead && use === "counted" && slow.count < COUNTS_BEFORE_FIRST_READ * shards;
+  if (walk >= scan + firstRead && !isTooSoon) {
+    if (needsFirstRead) slowWalks.delete(handle);
     return { route: "blocks", reason: "cheaper", blocks };
   }
-  if (walk >= scan) spentOnWalks.set(query.handle, spent + walk);
+  if (walk >= scan) slowWalks.set(handle, { count: slow.count + 1, cost: slow.cost + walk });
   return { route: "index", reason: "cheaper" };
 }
