@@ -3,11 +3,12 @@ import type { Block } from "../../columns/block.ts";
 import type { Codes } from "../../columns/column.ts";
 import type { Dictionary } from "../../columns/dictionary.ts";
 import { stepFrom, timesOf, type WireRange } from "../../source/range.ts";
-import { tokenOf } from "../language/condition.ts";
+import { tokenOf } from "../../source/packed/block/token.ts";
 import type { Query } from "../query.ts";
 import { countInto } from "./aggregate/arithmetic.ts";
 import { Grouping } from "./aggregate/grouping.ts";
 import { grown } from "./aggregate/numbering.ts";
+import { asStored } from "./computed/columns.ts";
 import type { Consumer } from "./consumer.ts";
 import type { Rows } from "./select.ts";
 
@@ -74,7 +75,7 @@ export class TokenCounter implements Consumer {
   readonly #numbers = new Map<number | string, number>();
 
   constructor(field: string) {
-    this.fields = [field];
+    this.fields = [asStored(field)];
   }
 
   take(block: Block, rows: Rows): void {

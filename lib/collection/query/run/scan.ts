@@ -40,16 +40,18 @@ export function scanRows(
   desc: boolean,
   bounds: Pick<ScanStart, "want" | "batch" | "lastId"> = {},
 ): AsyncGenerator<Row[]> {
-  const filter = new RowFilter(query, query.fields);
   const pace = new Pace();
-  async function* scanShard(source: Source): AsyncGenerator<Row[]> {
+  async function* scanShard(source: Source, filter: RowFilter): AsyncGenerator<Row[]> {
     const takeStep = (page: Page): Promise<ScanStep> => step(query, source, page, filter.fields, pace.renewed());
     for await (const rows of everyMatch(query, source, { range, desc, ...bounds }, filter.fields, takeStep)) {
       const passed = await filter.apply(rows);
       if (passed.length > 0) yield passed;
     }
   }
-  return query.handle.stream(() => merged(query.sources.map(scanShard), desc));
+  return query.handle.stream(() => {
+    const filter = new RowFilter(query, query.fields);
+    return merged(query.sources.map((source) => scanShard(source, filter)), desc);
+  });
 }
 
 /** Every match, in order. */

@@ -34,11 +34,13 @@ export class Visit {
   /** Visits one shard, by the plan that is given or else by a new one. */
   async run(source: Source, given?: Plan): Promise<void> {
     const { query, consumer, selection, request } = this;
+    const checking = selection.check();
+    if (checking) await checking;
     const plan = given ?? await planRead(query, source, request);
     if (plan.route === "blocks") {
       return await plan.blocks.read({
         arrange: consumer.arrange?.bind(consumer),
-        skips: consumer.skips?.bind(consumer),
+        skips: consumer.skips && ((block) => consumer.skips!(selection.describe(block))),
         visit: (block, times) => {
           const conditions = [...times ? [between(query.timeColumn, ...times)] : [], ...query.termConditions];
           return this.#offer(selection.select(block, narrow(allRows(block.size), block, conditions)), source);
