@@ -16,6 +16,7 @@ export type {
 export type { DeleteToOptions, DeleteWhereOptions } from "./write/delete.ts";
 export type {
   Asked,
+  Computed,
   Data,
   Exactly,
   Field,
@@ -27,6 +28,7 @@ export type {
   NumberField,
   Path,
   Plain,
+  StoredPath,
 } from "./item/fields.ts";
 export type { FindOptions, Found, Listed } from "./query/api/find.ts";
 export type { GetOptions, Got } from "./query/api/get.ts";
@@ -56,13 +58,19 @@ export type { UpdateWhereOptions } from "./write/update.ts";
 export type {
   Aggregated,
   AggregateOptions,
+  ComputedValue,
   ElementOf,
+  Entries,
   Extreme,
   GroupOf,
   Measured,
   Measurements,
   Measures,
+  Named,
   Paths,
+  Split,
+  Trimmed,
+  Ungrouped,
   ValueAt,
 } from "./query/api/aggregate_types.ts";
 export type {
@@ -72,5 +80,6 @@ export type {
   FilterConditions,
   FilterOption,
   FilterValue,
+  SearchOptions,
 } from "./query/language/filter_types.ts";
 export type { Paged, PageOptions } from "./query/api/page.ts";

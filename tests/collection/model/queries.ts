@@ -84,8 +84,10 @@ function checkMeasures(row, measures, items) {
   for (const [name, expected] of Object.entries(measured(measures, items))) {
     // Between neighbours as far apart as 1e15, a percentile is as good as its place.
     const slack = 1e-12 * Math.abs(expected) + (/^p(25|99)/.test(name) && Math.abs(expected) > 1e6 ? 100 : 1e-9);
-    if (!(typeof expected === "number" && Math.abs(row[name] - expected) <= slack)) {
-      assert.deepEqual({ [name]: row[name] }, { [name]: expected });
+    // The oracle works in doubles, and exact bigints have a test of their own.
+    const actual = typeof row[name] === "bigint" ? Number(row[name]) : row[name];
+    if (!(typeof expected === "number" && Math.abs(actual - expected) <= slack)) {
+      assert.deepEqual({ [name]: actual }, { [name]: expected });
     }
   }
 }
@@ -191,7 +193,9 @@ export const QUERIES = {
   aggregate(world) {
     const { dice } = world;
     const [query, hourOf] = dice.oneIn(6) ? withBuckets(world, someQuery(world)) : [someQuery(world)];
-    const [measures, by] = [someMeasures(dice), someGroups(dice)];
+    const measures = someMeasures(dice);
+    // The oracle measures whole items, and a path that is both a key and measured goes element by element.
+    const by = someGroups(dice).filter((path) => !path.includes(".") || !measures.some((one) => one.includes(path)));
     const ask = (c) => world.ask(c, "aggregate", measures, query.terms, { ...query.options, by });
     return observe(world, query, ask, (answer, seen) => {
       const isGrouped = by.length > 0 || hourOf;
