@@ -11,7 +11,7 @@ interface DenoManifest {
 export const COMPILER = "typescript@7.1.2";
 
 /** The range for Node.js is that of `@inquirer/prompts`, the strictest of our dependencies. `test:install` checks it. */
-const ENGINES = { node: "^22.22.2 || ^24.15.0 || >=26.0.0", bun: ">=1.2.0" };
+const ENGINES = { node: "^22.22.2 || ^24.15.0 || >=26.0.0", bun: ">=1.2.23" };
 
 const built = (path: string, extension: string): string => path.replace(/^\.\/(.*)\.ts$/, `./dist/npm/$1${extension}`);
 

@@ -21,7 +21,11 @@ async function install(name: string, packages: string[]): Promise<string> {
     await ensureProgram("npm");
     mkdirSync(folder, { recursive: true });
     writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-    execFileSync("npm", ["install", "--no-audit", "--no-fund", "--loglevel=error", ...packages], { cwd: folder });
+    execFileSync(
+      "npm",
+      ["install", "--no-audit", "--no-fund", "--no-update-notifier", "--loglevel=error", ...packages],
+      { cwd: folder },
+    );
     writeFileSync(receipt, packages.join());
   }
   return join(folder, "node_modules", ".bin");
@@ -70,7 +74,8 @@ async function build(files: string[]): Promise<string> {
   // Only the tests are given the stand-in. The library must not find a `Deno`.
   const standIn = join(outDir, `${STAND_IN}.js`);
   for (const path of filesIn(join(outDir, "tests"), /\.js$/).filter((path) => path !== standIn)) {
-    writeFileSync(path, `import { Deno } from "${pathToFileURL(standIn)}"; ${readFileSync(path, "utf8")}`);
+    const source = readFileSync(path, "utf8").replace('from "node:test"', `from "${pathToFileURL(standIn)}"`);
+    writeFileSync(path, `import { Deno } from "${pathToFileURL(standIn)}"; ${source}`);
   }
   return outDir;
 }

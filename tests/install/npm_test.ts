@@ -10,6 +10,7 @@ import { Terminal } from "../support/terminal.ts";
 import { EXAMPLE, EXAMPLE_OUTPUT, workplace } from "./workplace.ts";
 
 const [NODE, BUN] = [await runtimeProgram("node@22"), await runtimeProgram("bun@1")];
+const OLDER_BUNS = [["Bun 1.2", await runtimeProgram("bun@1.2")], ["Bun 1.3", await runtimeProgram("bun@1.3")]];
 const env = { PATH: [dirname(NODE), Deno.env.get("PATH")].join(delimiter) };
 const OTHERS = ["input", "settings", "prompts", "cli"].map((name) => `import "@redis-helper/core/${name}";\n`).join("");
 
@@ -45,7 +46,7 @@ Deno.test("npm installs", async (t) => {
       await run(["npm", "exec", "--yes", `--package=${COMPILER}`, "--", "tsc", ...options], { cwd, env });
     });
 
-    for (const [name, program] of [["Node.js", NODE], ["Bun", BUN]]) {
+    for (const [name, program] of [["Node.js", NODE], ["Bun", BUN], ...OLDER_BUNS]) {
       await t.step(`${way}, ${name}: the example runs, and rh works`, async () => {
         await server.call("FLUSHALL");
         assert.match(await run([program, "main.ts"], { cwd }), EXAMPLE_OUTPUT);

@@ -9,7 +9,7 @@ Deno.test("a key's slot is the one that Redis computes", async () => {
   keys.push("{}a}", "{}{a}", "{a{1}:", "{\ud800}");
   assert.deepEqual(
     keys.map((key) => slotOf(key)),
-    await Promise.all(keys.map((k) => node.call("CLUSTER", "KEYSLOT", k))),
+    await Promise.all(keys.map((k) => node.call("CLUSTER", "KEYSLOT", k.toWellFormed()))),
   );
   assert.equal(slotOf(new Uint8Array([255, 128])), await node.call("CLUSTER", "KEYSLOT", new Uint8Array([255, 128])));
 });

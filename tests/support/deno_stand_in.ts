@@ -71,6 +71,18 @@ export const Deno = {
   remove: fs.promises.rm,
 };
 
+/** As much of `mock` from `node:test` as the tests use. Bun 1.2 and 1.3 lack it. */
+export const mock = {
+  method(owner, name, replacement) {
+    const [original, calls] = [owner[name], []];
+    owner[name] = (...args) => {
+      calls.push({ arguments: args });
+      return replacement(...args);
+    };
+    return { mock: { calls, resetCalls: () => calls.splice(0), restore: () => owner[name] = original } };
+  },
+};
+
 async function run({ name, ignore, fn, body = fn }) {
   if (ignore) return;
   const step = (title, body) => run({ body, ...typeof title === "string" ? { name: title } : title });
