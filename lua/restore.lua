@@ -1,16 +1,24 @@
--- Fills a new shard with items that bring their own ids, times and history. Until the last step its stored format
--- is "migrating", which every other script refuses, so that nobody reads half of it or takes one of its ids.
+-- Fills a new shard with items that bring their own ids, times and history. Until the last step its stored format is
+-- "migrating", which every other script refuses. So nobody can read half of it, or take one of its ids.
 --
--- ARGV   "status"; or "begin", the origin, the progress, the layout and the options; or a step, the
---        progress that it follows from, and:
---          "items"    the new progress, and as JSON for every item: its id, its history entries, its two scores, its
---                     expiry ("" for none), and its names and values. With only the first two, more of its history
---          "end"      the time of the last write, the last id, and the highest id that does not tell its shard
---          "discard"  nothing more
---        The origin and the progress are the caller's own texts. No two restores may have the same progress.
--- Reply  "ok" and, for "status", the state ("none", "clearing", "unfinished", "finished" or "other"), the origin (or
---        the clearing mark) and the progress; for "items", the id and the owner of every duplicate unique value, and if
---        there is one nothing was written. "stale" if another client took a step first. Or a refusal.
+-- The caller stores two texts of its own: the origin says where the items come from, and the progress identifies one
+-- attempt. A step that names a progress does nothing unless that is the stored one.
+--
+-- ARGV   One of:
+--          "status"
+--          "begin", the origin, the progress, the layout and the options
+--          "items", the progress, the new progress, and a JSON array of rows. A row is one of:
+--            an item: its id, its history entries, its two times, its expiry ("" for none), and its names and values
+--            more of an item's history: the id and the entries
+--            the withdrawal of an item that came earlier: only the id
+--          "end", the progress, the time of the last write, the last id, and the highest id of an item that is not in
+--            the shard that its id points to
+--          "discard" and the progress
+-- Reply  "stale" if another client took a step first, or a refusal. Otherwise "ok", followed by:
+--          for "status", the state ("none", "clearing", "unfinished", "finished" or "other"), the origin and the
+--            progress. While the shard is being cleared, the mark of clear.lua stands in place of the origin
+--          for "items", the id, the owner's id and the field of each duplicate unique value. If there are any, nothing
+--            was written
 local change = require("change")
 local indexes = require("indexes")
 local keys = require("keys")
@@ -40,66 +48,58 @@ function steps.begin()
   return { "ok" }
 end
 
--- The new states (see change.lua) of the items in the arguments, and what goes on with a history.
+-- Returns the changes in the arguments, in order, each with an id and the item's new state (see change.lua), which a
+-- withdrawal lacks. It also returns the further pieces of history, by id.
 local function read_items()
-  local list, histories = {}, {}
+  local changes, histories = {}, {}
   for _, row in ipairs(cjson.decode(ARGV[4])) do
-    local fields = row[6]
-    local item = { id = row[1], history = row[2][1] and row[2], ts = row[3], inserted = row[4], restored = true,
-      expires = row[5] ~= "" and row[5], fields = fields, first = 1, last = fields and #fields }
-    table.insert(fields and list or histories, item)
+    local id, history, fields = row[1], row[2], row[6]
+    if fields then
+      local new = { history = history[1] and history, ts = row[3], inserted = row[4], restored = true,
+        expires = row[5] ~= "" and row[5], fields = fields, first = 1, last = #fields }
+      changes[#changes + 1] = { id = id, new = new }
+    elseif history then
+      histories[id] = histories[id] or {}
+      table.insert(histories[id], history)
+    else
+      changes[#changes + 1], histories[id] = { id = id }, nil
+    end
   end
-  return list, histories
+  return changes, histories
 end
 
 function steps.items()
-  local layout, duplicates, list, histories = cjson.decode(planned), {}, read_items()
-  local wrong = indexes.check_shared(layout)
-  if wrong then return wrong end
-  places.gather(layout)
-  layout.id, layout.trial, layout.historyLimit = tonumber(last_id), {}, nil
-  for _, item in ipairs(list) do
-    wrong = change.apply(layout, item.id, nil, item)
-    if wrong and wrong[1] ~= "duplicate" then return wrong end
-    if wrong then duplicates[#duplicates + 1] = { item.id, wrong[4] } end
-    layout.id = math.max(layout.id, tonumber(item.id))
-  end
-  if duplicates[1] then return { "ok", duplicates } end
-
-  redis.call("HSET", keys.meta, "progress", ARGV[3], "id", state.digits(layout.id))
-  layout.trial = nil
-  for _, item in ipairs(list) do assert(not change.apply(layout, item.id, nil, item), "an id is given twice") end
-  places.flush()
-  for _, more in ipairs(histories) do redis.call("RPUSH", keys.history(more.id), unpack(more.history)) end
-  return { "ok", {} }
-end
-
-local function store_items()
-  local collection, duplicates, list, histories = state.open(planned, keys, last_id), {}, read_items()
+  local collection, duplicates, changes, histories = state.open(planned, keys, last_id), {}, read_items()
   local wrong = indexes.check_shared(collection)
   if wrong then return wrong end
   -- The items are checked in a draft first, so that either all of them are stored or none is.
   change.start_draft(collection)
-  collection.historyLimit = nil
-  for _, item in ipairs(list) do
-    wrong = change.apply(collection, item.id, nil, item)
+  -- A history is restored whole, and nothing that a restore does goes into the feed.
+  collection.historyLimit, collection.feed = nil, nil
+  for _, one in ipairs(changes) do
+    if one.new then
+      wrong = change.apply(collection, one.id, nil, one.new)
+    else
+      wrong = change.remove(collection, one.id)
+    end
     if wrong and wrong[1] ~= "duplicate" then return wrong end
-    if wrong then duplicates[#duplicates + 1] = { item.id, wrong[4], wrong[2] } end
-    collection.id = math.max(collection.id, tonumber(item.id))
+    if wrong then duplicates[#duplicates + 1] = { one.id, wrong[4], wrong[2] } end
+    collection.id = math.max(collection.id, tonumber(one.id))
   end
   if duplicates[1] then return { "ok", duplicates } end
 
   redis.call("HSET", keys.meta, "progress", ARGV[3], "id", state.digits(collection.id))
   change.write_draft(collection)
   places.flush(collection)
-  for _, more in ipairs(histories) do redis.call("RPUSH", keys.history(more.id), unpack(more.history)) end
+  for id, pieces in pairs(histories) do
+    for _, entries in ipairs(pieces) do redis.call("RPUSH", keys.history(id), unpack(entries)) end
+  end
   return { "ok", {} }
 end
 
-if state.open then steps.items = store_items end
-
 steps["end"] = function()
-  -- The clock never goes back, so a time from a machine whose date was wrong would misdate every later write.
+  -- A collection's clock never goes back. If the backup came from a machine whose date was ahead, starting the clock
+  -- there would misdate every later write, so it starts no later than now.
   local clock = state.digits(math.min(tonumber(ARGV[3]), state.now()))
   local id = state.digits(math.max(tonumber(last_id), tonumber(ARGV[4])))
   local layout = ARGV[5] == "0" and planned or string.sub(planned, 1, -2) .. ',"keptIds":' .. ARGV[5] .. "}"
@@ -108,7 +108,8 @@ steps["end"] = function()
   return { "ok" }
 end
 
--- Leaves the mark of clear.lua, whose steps do the rest. Deleting first lets it through on a full server.
+-- Marks the shard as being cleared, and the steps of clear.lua then remove its keys. A full server allows a script
+-- whose first write is a DEL.
 function steps.discard()
   local layout, mark = cjson.decode(planned), "clearing " .. state.digits(state.now())
   if layout.shard == 0 then mark = mark .. " " .. layout.shards .. " " .. layout.epoch end

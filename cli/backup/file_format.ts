@@ -5,6 +5,8 @@
  * 2. For each collection, `{"collection": NAME}` and its items. An item has `id`, `ts`, `fields` (names and stored
  *    texts, in turn) and perhaps `in`, `expires` and `history` (time, field and stored text). Times are microseconds
  *    since 1970, and `in` is left out where it is `ts`. Lines with only `id` and `history` go on with a long history.
+ *    `{"id": N, "withdrawn": true}` takes back an earlier item, which may then come again. Only a collection with
+ *    unique indexes has such lines.
  * 3. `{"extents": […]}`: for each collection, its `lastId` and `lastWrite` at the end of the backup.
  * 4. `{"sha256": …}`, of the lines before it in UTF-8, each ended by a line feed.
  */
@@ -39,6 +41,7 @@ export type Line = Record<string, unknown>;
 
 /** The lines for a piece, each with its line feed. */
 export function linesOf(piece: Piece): string {
+  if (!piece.parts && piece.withdrawn) return `${JSON.stringify({ id: piece.id, withdrawn: true })}\n`;
   const histories: Entry[][] = [[]];
   let length = 0;
   for (const { time, field, encoded } of piece.history) {
@@ -70,6 +73,7 @@ const isEntry = (entry: unknown): entry is Entry =>
 export function pieceIn(line: Line): Piece | undefined {
   const { id, ts: changed, in: inserted = changed, expires, fields: parts, history: entries = [] } = line;
   if (!isCount(id) || !Array.isArray(entries) || !entries.every(isEntry)) return undefined;
+  if (line.withdrawn === true) return { id, withdrawn: true, history: [] };
   const history = entries.map(([time, field, encoded]) => ({ time, field, encoded }));
   if (parts === undefined) return history.length > 0 ? { id, history } : undefined;
   if (!Array.isArray(parts) || parts.length % 2 === 1 || !parts.every(isText)) return undefined;

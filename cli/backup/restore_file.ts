@@ -9,7 +9,9 @@ import {
   ValidationError,
 } from "../../lib/errors.ts";
 import {
+  countItems,
   databaseOf,
+  type Declaration,
   declare,
   Restore,
   RestoreQueue,
@@ -61,11 +63,16 @@ function chosen(collections: Listed[], { only, as }: RestoreOptions): Listed[] {
   throw new UsageError(`--as renames one collection. Name it after the file: one of ${names.join(", ")}`);
 }
 
+/** The saved definition with the changes that the options ask for. It throws if they don't go together. */
+function definitionFor(collection: string, saved: Declaration, options: RestoreOptions): Declaration {
+  const { shards = saved.shards, noUnique } = options;
+  const definition = toDefinition(noUnique ? withoutUnique(saved) : saved);
+  return declare(collection, { ...definition, shards: shards === 1 ? undefined : shards }) ?? {};
+}
+
 function targetFor({ name, size, definition }: Listed, backupId: string, options: RestoreOptions): Target {
-  const { as: collection = name, shards = definition.shards, noUnique } = options;
-  const declared = declare(collection, { ...toDefinition(definition), shards: shards === 1 ? undefined : shards }) ??
-    {};
-  const renaming = new Renaming(name, collection, noUnique ? withoutUnique(declared) : declared);
+  const collection = options.as ?? name;
+  const renaming = new Renaming(name, collection, definitionFor(collection, definition, options));
   const root = new Shard(databaseOf(), collection);
   const queue = new RestoreQueue(new Restore(root, renaming.definition(), `backup ${backupId} of ${name}`));
   return { size, renaming, queue, outcome: { collection, status: "restored", items: 0, expired: 0 } };
@@ -113,15 +120,15 @@ async function fill(
     }
     const { renaming, queue, outcome } = target;
     if (current !== queue) await current?.flush().catch(keepRefusal);
-    const [before, now] = [outcome.items, Date.now() * 1000];
+    const [count, now] = [countItems(pieces), Date.now() * 1000];
+    outcome.items += count;
     for (const piece of pieces) {
       renaming.apply(piece);
-      if (piece.parts) outcome.items++;
       if (piece.parts && (piece.expires ?? Infinity) <= now) outcome.expired++;
     }
     current = queue;
     await queue.add(pieces).catch(keepRefusal);
-    onItems(outcome.items - before);
+    onItems(count);
   }
   await current?.flush().catch(keepRefusal);
   if (refusal instanceof UniqueError || refusal instanceof ValidationError) {

@@ -1,6 +1,6 @@
 /** From collections to the text of a backup. */
 import { createHash } from "node:crypto";
-import type { Backup } from "../../lib/internal.ts";
+import { type Backup, countItems } from "../../lib/internal.ts";
 import { referredBy } from "./references.ts";
 import { type Header, linesOf, MARK, VERSION } from "./file_format.ts";
 
@@ -43,7 +43,7 @@ export async function* backupText(
     const { baseKey } = backup.handle;
     yield line({ collection: baseKey });
     for await (const pieces of backup.pieces()) {
-      onItems(baseKey, pieces.filter(({ parts }) => parts).length);
+      onItems(baseKey, countItems(pieces));
       yield hashed(pieces.map(linesOf).join(""));
     }
   }

@@ -29,7 +29,7 @@ export const command = defineCommand({
   flags: {
     "as": { value: "COLLECTION", help: "Give the one collection another name" },
     "shards": { value: "N", help: "Spread each collection over this many shards; 1 for none (default: as it was)" },
-    "no-unique": { help: "Make the unique field an ordinary index" },
+    "no-unique": { help: "Make the unique field and the unique indexes ordinary indexes" },
   },
   examples: [
     "rh restore all.jsonl.gz",

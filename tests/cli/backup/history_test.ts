@@ -28,7 +28,7 @@ async function piecesBeside(connection, interfere) {
     if (script === SCRIPTS.history) await interfere(++reads);
     return call(shard, script, args);
   };
-  return (await Array.fromAsync(readIndexedItems(handle, layout))).flat();
+  return (await Array.fromAsync(readIndexedItems(handle, layout, 0))).flat();
 }
 
 for (const [historyLimit, step] of [[7000, 1], [7000, 2500], [7000, 8000], [undefined, 2500]]) {

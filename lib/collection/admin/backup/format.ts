@@ -25,10 +25,24 @@ export interface SavedItem {
 /** The next entries of a history that is too long to come with its item. It follows that item. */
 export interface MoreHistory extends Pick<SavedItem, "id" | "history"> {
   parts?: undefined;
+  withdrawn?: undefined;
+}
+
+/** Takes back an item that came earlier, because that copy is out of date. A newer copy may follow. */
+export interface Withdrawal {
+  id: number;
+  withdrawn: true;
+  parts?: undefined;
+  history: [];
 }
 
 /** A collection's contents are a sequence of these. */
-export type Piece = SavedItem | MoreHistory;
+export type Piece = SavedItem | MoreHistory | Withdrawal;
+
+/** By how much the pieces raise the number of items. */
+export function countItems(pieces: readonly Piece[]): number {
+  return pieces.reduce((count, piece) => count + (piece.parts ? 1 : piece.withdrawn ? -1 : 0), 0);
+}
 
 /** The time of a collection's last write, and the last id that it gave. New writes go on from there after a restore. */
 export interface Extent {

@@ -2,7 +2,7 @@
 import { ConflictError } from "../../../errors.ts";
 import type { Database } from "../../../redis/database.ts";
 import type { Declaration } from "../../definition/declaration.ts";
-import { declarationOf, type Layout, uniqueFieldOf } from "../../definition/layout.ts";
+import { declarationOf, type Layout, uniqueFieldOf, uniqueIndexesOf } from "../../definition/layout.ts";
 import { Handle } from "../../storage/handle.ts";
 import { registered } from "../../storage/registry.ts";
 import type { Summary } from "../../storage/scripts.ts";
@@ -13,10 +13,11 @@ import { readIndexedItems } from "./read_indexed.ts";
 
 /**
  * Whether items read under the `later` layout still fit the definition that was saved from the `first`. They don't if
- * the collection was cleared in between, got another unique field, or began to let items expire.
+ * the collection was cleared in between, got another unique field, lost a unique index, or began to let items expire.
  */
 function isCompatible(first: Layout, later: Layout): boolean {
-  return first.epoch === later.epoch && uniqueFieldOf(first) === uniqueFieldOf(later) && !first.ttl === !later.ttl;
+  return first.epoch === later.epoch && uniqueFieldOf(first) === uniqueFieldOf(later) && !first.ttl === !later.ttl &&
+    uniqueIndexesOf(first).every((field) => uniqueIndexesOf(later).includes(field));
 }
 
 /** The backup of one collection. */
@@ -26,11 +27,14 @@ export class Backup {
   /** The number of items when the backup started. */
   readonly size: number;
   readonly #layout: Layout;
+  /** The time of the last write before the backup started. */
+  readonly #startedAt: number;
   readonly #extent: Extent = { lastWrite: 0, lastId: 0 };
 
   private constructor(readonly handle: Handle, summaries: Summary[]) {
     this.declared = declarationOf(summaries[0]);
     this.size = totalOf(summaries).size;
+    this.#startedAt = totalOf(summaries).clock;
     this.#layout = summaries[0].layout;
   }
 
@@ -53,7 +57,7 @@ export class Backup {
    * already saved, and the backup could then not be restored.
    */
   async *pieces(): AsyncGenerator<Piece[]> {
-    yield* readAhead(readIndexedItems(this.handle, this.#layout));
+    yield* readAhead(readIndexedItems(this.handle, this.#layout, this.#startedAt));
     if (await this.#updateExtent()) return;
     throw new ConflictError(`${this.handle.baseKey} was cleared or redefined during the backup. Take it again`);
   }

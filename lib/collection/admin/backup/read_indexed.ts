@@ -1,6 +1,7 @@
 /** Reads the items of an ordinary collection, in which each item is a hash, for a backup. */
 import { ConflictError } from "../../../errors.ts";
-import { type Layout, uniqueFieldOf } from "../../definition/layout.ts";
+import { valueAtPath } from "../../../input/paths.ts";
+import { type Layout, uniqueFieldOf, uniqueIndexesOf } from "../../definition/layout.ts";
 import { type Row, storedExpiry } from "../../item/item.ts";
 import { uniqueTarget } from "../../item/targets.ts";
 import { Query } from "../../query/query.ts";
@@ -12,11 +13,14 @@ import { SCRIPTS } from "../../storage/scripts.ts";
 import type { Shard } from "../../storage/shard.ts";
 import type { HistoryEntry, Piece, SavedItem } from "./format.ts";
 import { readAhead } from "./read_ahead.ts";
+import { UniqueClaims } from "./unique_claims.ts";
 
 /** How many ids are gathered for a shard before its items are read. */
 const IDS_PER_CALL = BATCH / 2;
 /** How many characters of one item's history are held in memory. A longer history is passed on as it is read. */
 const MOST_HELD_LENGTH = 32 * 1024 * 1024;
+/** How many times withdrawn items are read again before the backup gives up. */
+const MOST_ROUNDS = 1000;
 
 /** An item as `lua/backup.lua` gives it. */
 type ReadItem = ReturnType<typeof SCRIPTS.backup.decode>["items"][number];
@@ -33,9 +37,11 @@ async function* listIds(handle: Handle, layout: Layout): AsyncGenerator<[Shard, 
   // An id normally tells an item's shard. After a restore into another number of shards only its unique value does.
   const uniqueField = layout.keptIds ? uniqueFieldOf(layout) : undefined;
   const targetOf = ({ id, item }: Row): string =>
-    uniqueField ? uniqueTarget(handle.baseKey, item[uniqueField] as string | number) : `#${id}`;
+    uniqueField ? uniqueTarget(handle.baseKey, valueAtPath(item, uniqueField) as string | number) : `#${id}`;
+  // The value of a path such as `a.b.c` may be in any of the fields `a`, `a.b` and `a.b.c`.
+  const fields = uniqueField?.split(".").map((_, at, names) => names.slice(0, at + 1).join(".")) ?? [];
   const gathered = new Map<Shard, number[]>();
-  for await (const rows of scanRows(new Query(handle, "", {}, uniqueField ? [uniqueField] : []), ALL_TIME, false)) {
+  for await (const rows of scanRows(new Query(handle, "", {}, fields), ALL_TIME, false)) {
     for (const [shard, places] of handle.placement.group(rows.map(targetOf))) {
       const ids = [...gathered.get(shard) ?? [], ...places.map((at) => rows[at].id)];
       gathered.set(shard, ids.length < IDS_PER_CALL ? ids : []);
@@ -106,7 +112,24 @@ async function* readItems(handle: Handle, shard: Shard, ids: number[], pages = 1
   }
 }
 
-/** Gives the items in batches. `layout` is the one that the backup started with. */
-export async function* readIndexedItems(handle: Handle, layout: Layout): AsyncGenerator<Piece[]> {
-  for await (const [shard, ids] of readAhead(listIds(handle, layout))) yield* readItems(handle, shard, ids);
+/** Gives the items in batches. `layout` and `startedAt`, the time of the last write, are as of the backup's start. */
+export async function* readIndexedItems(handle: Handle, layout: Layout, startedAt: number): AsyncGenerator<Piece[]> {
+  const claims = new UniqueClaims(uniqueIndexesOf(layout), startedAt);
+  for await (const [shard, ids] of readAhead(listIds(handle, layout))) {
+    for await (const pieces of readItems(handle, shard, ids)) yield claims.withWithdrawals(pieces);
+  }
+  // An item that is read again may in turn have taken a value from another. A collection with unique indexes has only
+  // one shard.
+  for (let round = 1, ids; (ids = claims.takeWithdrawn()).length > 0; round++) {
+    if (round > MOST_ROUNDS) {
+      throw new ConflictError(
+        `${handle.baseKey}: values of its unique indexes move between items faster than they can be read. ` +
+          "Take the backup again when there are fewer writes",
+      );
+    }
+    while (ids.length > 0) {
+      const batch = ids.splice(0, IDS_PER_CALL);
+      for await (const pieces of readItems(handle, handle.shards[0], batch)) yield claims.withWithdrawals(pieces);
+    }
+  }
 }

@@ -9,7 +9,7 @@ import type { Declaration } from "../../definition/declaration.ts";
 import { created, following, type Stored } from "../../definition/layout.ts";
 import { Placement } from "../../storage/placement.ts";
 import type { Shard } from "../../storage/shard.ts";
-import type { Extent, Piece, SavedItem } from "./format.ts";
+import type { Extent, Piece, SavedItem, Withdrawal } from "./format.ts";
 import {
   beginShard,
   discardRestore,
@@ -27,10 +27,10 @@ export class OvertakenError extends ConflictError {
   }
 }
 
-/** The definition with its unique field as an ordinary index, for items that share a value of it. */
-export function withoutUnique({ uniqueField, ...declared }: Declaration): Declaration {
-  if (uniqueField === undefined) return declared;
-  return { ...declared, indexFields: [...new Set([uniqueField, ...declared.indexFields ?? []])] };
+/** The definition with its unique field and its unique indexes as ordinary indexes, for items that share a value. */
+export function withoutUnique({ uniqueField, uniqueIndexes = [], ...declared }: Declaration): Declaration {
+  const fields = [...uniqueField ? [uniqueField] : [], ...declared.indexFields ?? [], ...uniqueIndexes];
+  return fields.length > 0 ? { ...declared, indexFields: [...new Set(fields)] } : declared;
 }
 
 /** One attempt to fill a new collection. Its steps throw an `OvertakenError` once another attempt has taken over. */
@@ -91,9 +91,9 @@ export class Restore {
   }
 
   /** Chooses the shard for an item: by its unique value if the collection has a unique field, and else by its id. */
-  place(item: SavedItem): Shard {
+  place(item: SavedItem | Withdrawal): Shard {
     const [byId] = this.#placement.of(`#${item.id}`);
-    const shard = this.#placement.ofItem(item.parts) ?? byId;
+    const shard = (item.parts && this.#placement.ofItem(item.parts)) ?? byId;
     if (shard !== byId) this.#keptIds = Math.max(this.#keptIds, item.id);
     return shard;
   }

@@ -42,7 +42,7 @@ export class RestoreQueue {
   /** Stores the pieces, now or together with later ones. A duplicate unique value is a `UniqueError`. */
   async add(pieces: Iterable<Piece>): Promise<void> {
     for (const piece of pieces) {
-      if (piece.parts) this.#lastShard = this.restore.place(piece);
+      if (piece.parts || piece.withdrawn) this.#lastShard = this.restore.place(piece);
       const batch = this.#openBatch(this.#lastShard);
       const weight = weightOf(piece);
       batch.pieces.push(piece);
@@ -88,7 +88,7 @@ export class RestoreQueue {
   async #write(shard: Shard, pieces: Piece[]): Promise<void> {
     const [duplicate] = await this.restore.write(shard, pieces);
     if (!duplicate) return;
-    const [{ id, owner }, { baseKey }] = [duplicate, shard];
-    throw new UniqueError(`${baseKey}:${id} has the same ${this.restore.declared.uniqueField} as ${baseKey}:${owner}`);
+    const [{ id, owner, field }, { baseKey }] = [duplicate, shard];
+    throw new UniqueError(`${baseKey}:${id} has the same ${field} as ${baseKey}:${owner}`);
   }
 }

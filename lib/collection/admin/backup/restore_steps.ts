@@ -26,10 +26,11 @@ export interface ProgressChange {
   to: string;
 }
 
-/** An item that cannot be stored, because the item `owner` has the same unique value. */
+/** An item that cannot be stored, because the item `owner` has the same value in the unique field or index `field`. */
 export interface Duplicate {
   id: number;
   owner: number;
+  field: string;
 }
 
 /** Gives the script's reply, or nothing if another client took a step first. */
@@ -63,13 +64,14 @@ export async function writeIndexedItems(
   pieces: readonly Piece[],
 ): Promise<Duplicate[] | undefined> {
   const rows = pieces.map((piece) => {
+    if (!piece.parts && piece.withdrawn) return [`${piece.id}`];
     const entries = piece.history.map(({ time, field, encoded }) => `${time}\0${field}\0${encoded}`);
     if (!piece.parts) return [`${piece.id}`, entries];
     const { id, changed, inserted, expires = "", parts } = piece;
     return [`${id}`, entries, `${changed}`, `${inserted}`, `${expires}`, parts.length > 0 ? parts : NO_FIELDS];
   });
-  const reply = await step(shard, SCRIPTS.restoreItems, [from, to, JSON.stringify(rows)]);
-  return reply?.map(([id, owner]) => ({ id: Number(id), owner: Number(owner) }));
+  const reply = await step<string[][]>(shard, SCRIPTS.restoreItems, [from, to, JSON.stringify(rows)]);
+  return reply?.map(([id, owner, field]) => ({ id: Number(id), owner: Number(owner), field }));
 }
 
 /**
