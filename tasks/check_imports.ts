@@ -16,8 +16,10 @@ const LAYERS = [
   "source",
   "query",
   "write",
+  "feed",
   "admin",
   "collection.ts",
+  "transaction.ts",
   "mod.ts",
 ];
 
