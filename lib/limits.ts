@@ -9,4 +9,5 @@ export const LIMITS = {
   buckets: 10_000,
   groups: 1_000_000,
   queryFields: 1000,
+  transactionSteps: 1000,
 } as const;

@@ -27,6 +27,7 @@ import { find, type FindOptions, type Found, type Listed } from "./query/api/fin
 import { expiresAt, get, getByUniqueValue, type GetOptions, type Got, idOfUniqueValue } from "./query/api/get.ts";
 import { history, type OldValue } from "./query/api/history.ts";
 import { definition, info, keyspace, lastUpdate, lastUpdateAdmin, size } from "./admin/info.ts";
+import { type Change, changes, type ChangesOptions } from "./feed/changes.ts";
 import type { Item } from "./item/item.ts";
 import { at, getByPosition, getBySlice, recentUniqueValues } from "./query/api/position.ts";
 import type { PositionOptions, SliceOptions } from "./query/api/position.ts";
@@ -49,7 +50,7 @@ import type { IncrementOptions, UpdateOptions, UpsertOptions } from "./write/upd
 
 const handles = new WeakMap<object, Handle>();
 
-/** What is behind a `Collection`, for `rh`. */
+/** What is behind a `Collection`, for transactions and for `rh`. */
 export function handleOf(collection: object): Handle {
   return handles.get(collection)!;
 }
@@ -504,6 +505,22 @@ export class Collection<T extends object = Item> {
     options?: Exactly<O, TailOptions, T>,
   ): AsyncGenerator<Listed<T, O>> {
     return tail(this.#handle, terms, options as TailOptions) as AsyncGenerator<Listed<T, O>>;
+  }
+
+  /**
+   * Every add, update and delete, in order, from the collection's `feed`. It waits for more until `signal` aborts. With
+   * a `name`, the reader's place is kept in Redis, so that it goes on where it left off.
+   *
+   * ```ts
+   * import { Collection } from "@redis-helper/core";
+   *
+   * const docs = new Collection("example", "doc", { feed: "7:days" });
+   * await docs.add({ title: "Plan" });
+   * for await (const { op, id, after } of docs.changes({ name: "mailer", wait: false })) console.log(op, id, after);
+   * ```
+   */
+  changes(options?: ChangesOptions): AsyncGenerator<Change<T>> {
+    return changes(this.#handle, options) as AsyncGenerator<Change<T>>;
   }
 
   /** Every item, as `scan` gives them. */

@@ -4,6 +4,8 @@ export type { TtlOption } from "./write/send.ts";
 export type { LimitOptions } from "./query/api/options.ts";
 export type { ConnectionOption, InitArgs, InitStats, InitStatsOptions } from "./admin/catalog.ts";
 export { Collection } from "./collection.ts";
+export { type Transaction, transaction } from "./transaction.ts";
+export type { Change, ChangesOptions } from "./feed/changes.ts";
 export type { Bucket, CountByOptions, CountOptions, HistogramOptions, PerRange, Several } from "./query/api/count.ts";
 export type {
   CollectionOptions,

@@ -16,12 +16,14 @@ end
 
 -- Returns a new, empty draft.
 return function()
-  local draft = { plans = {} }
+  -- `grows` says whether any of the plans adds or updates an item.
+  local draft = { plans = {}, grows = false }
   -- The last plan for each id, and the id that last claimed each unique value.
   local latest, claimants = {}, {}
 
   function draft.add(plan)
     draft.plans[#draft.plans + 1], latest[plan.id] = plan, plan
+    if plan.new then draft.grows = true end
     for _, claim in ipairs(plan.claims or {}) do claimants[claim.key .. "\0" .. (claim.name or "")] = plan.id end
   end
 

@@ -48,8 +48,11 @@ function feed.record(collection, plan)
   collection.recorded = collection.recorded + 1
 end
 
+function feed.time_of(entry) return string.sub(entry[1], 1, -3) end
+
 -- Calls `visit(time, text)` for the entries from the time `first` to the time `last` ("+" for the end), until it has
 -- seen `most` of them or about `bytes`. It reads a few at a time, since an entry can be as large as two items.
+-- Returns true if it stopped before it had reached the end.
 function feed.each(key, first, last, most, bytes, visit)
   local count, from = 0, first
   while count < most and bytes > 0 do
@@ -57,14 +60,15 @@ function feed.each(key, first, last, most, bytes, visit)
     local entries = redis.call("XRANGE", key, from, last, "COUNT", wanted)
     local time
     for _, entry in ipairs(entries) do
-      time = string.sub(entry[1], 1, -3)
+      time = feed.time_of(entry)
       bytes = bytes - #entry[2][2]
       visit(time, entry[2][2])
     end
     count = count + #entries
-    if #entries < wanted then return end
+    if #entries < wanted then return false end
     from = time .. "-1"
   end
+  return true
 end
 
 -- Removes the oldest entries that are past the feed's limits. Like the retention, it removes up to a hundred more than

@@ -92,6 +92,11 @@ function conflict(field: string, found: string, expected: string): RedisHelperEr
   );
 }
 
+/** A target as the user wrote it: an id, or a unique value in quotes. */
+function nameOf(baseKey: string, target: string): string {
+  return target[0] === "#" ? `${baseKey}:${target.slice(1)}` : `"${brief(target.slice(1))}"`;
+}
+
 function errorFor(baseKey: string, code: string, [subject, first, second, third]: string[]): RedisHelperError {
   const field = `${baseKey}: the field ${JSON.stringify(subject)}`;
   switch (code) {
@@ -123,10 +128,12 @@ function errorFor(baseKey: string, code: string, [subject, first, second, third]
     case "immutable":
       return new ValidationError(`${field} is the unique field and cannot change. Add a new item and delete this one`);
     case "not_found":
-      return new NotFoundError(
-        `${baseKey} has no item ${
-          subject[0] === "#" ? `${baseKey}:${subject.slice(1)}` : `"${brief(subject.slice(1))}"`
-        }`,
+      return new NotFoundError(`${baseKey} has no item ${nameOf(baseKey, subject)}`);
+    case "absent":
+      return new ConflictError(`${baseKey} has no item ${nameOf(baseKey, subject)}, which the transaction checks`);
+    case "present":
+      return new ConflictError(
+        `${baseKey} has the item ${nameOf(baseKey, subject)}, which the transaction expects to be absent`,
       );
     case "other_id":
       return new ValidationError(

@@ -68,6 +68,15 @@ export interface Surveyed {
   read?: Cells;
 }
 
+/** The reply of `transaction`. Without `results` or `failure`, it waits for its previews to be approved. */
+export interface Committed {
+  previews: { step: number; digest: string; parts: string[] }[];
+  results?: string[];
+  /** For each shard, how many items the retention removed. */
+  retired?: number[];
+  failure?: { step: number; refusal: Refusal };
+}
+
 function script<Parts extends unknown[], Result>(
   file: string,
   traits: Traits,
@@ -106,6 +115,16 @@ function surveyed(
   return { identity, now, clock, lastId, lastDatedId, expired: { from, reached, members }, checked, ...found };
 }
 
+type Ending = ["committed", (string | number)[], number[]] | ["refused", number, Reply[]] | ["unjudged"];
+
+function committed([, shown, ...ending]: ["ok", [number, string, string][], ...Ending]): Committed {
+  const previews = shown.map(([step, digest, text]) => ({ step, digest, parts: text.split("\0") }));
+  if (ending[0] === "committed") return { previews, results: ending[1].map(String), retired: ending[2] };
+  return ending[0] === "refused"
+    ? { previews, failure: { step: ending[1], refusal: new Refusal(ending[2]) } }
+    : { previews };
+}
+
 function audited(
   [, cursor, problems, large]: ["ok", string, [string, string, string, 1?][], string[]],
 ): { cursor: string; problems: { key: string; subject: string; what: string; stuck: boolean }[]; large: string[] } {
@@ -120,6 +139,7 @@ export const SCRIPTS = {
   add: script("add", { changes: "once" }, written),
   update: script("update", { changes: "once" }, written),
   delete: script("delete", { changes: "once" }, written),
+  transaction: script("transaction", { changes: "once" }, committed),
   expire: script(
     "expire",
     { changes: "repeatably", optional: true },
@@ -223,6 +243,16 @@ export const SCRIPTS = {
   removeCheckpoint: script("record", { verb: "uncheckpoint", changes: "repeatably" }, nothing),
   unlock: script("record", { verb: "unlock", changes: "once" }, nothing),
 
+  readFeed: script(
+    "changes",
+    { verb: "read" },
+    ([, feedId, position, more, entries]: ["ok", string, string, number, string]) => (
+      { feedId, position, more: more === 1, entries }
+    ),
+  ),
+  readerPlace: script("changes", { verb: "place" }, only<string | null>),
+  moveReader: script("changes", { verb: "move", changes: "repeatably" }, nothing),
+
   define: script("define", { changes: "repeatably" }, nothing),
   build: script("build", { changes: "repeatably" }, ([, state, clash]: ["ok", "more" | "done" | "clash", Reply[]?]) => (
     { state, clash: clash && new Refusal(clash) }
@@ -265,5 +295,5 @@ export const SCRIPTS = {
 
 /** Loaded with the connection. The rest are rare, and load on their first use. */
 export const PRELOADED: readonly Script[] =
-  (["add", "update", "delete", "get", "find", "count", "summary", "rights"] as const)
+  (["add", "update", "delete", "transaction", "get", "find", "count", "summary", "rights"] as const)
     .map((name) => SCRIPTS[name]);

@@ -19,7 +19,6 @@ export class Shard {
   readonly prefix: string;
   /** The commands that the server denied at the last check. The shards of one collection share it. */
   #rights: { denied?: string[] } = {};
-  /** Which shards the caller believes the collection to have (see `lua/lib/state.lua`). */
   #sharding = "?";
 
   constructor(readonly database: Database, readonly baseKey: string, tag: string = baseKey) {
@@ -48,7 +47,9 @@ export class Shard {
 
   /** The script's reply, or its refusal. */
   send<Result>(script: OwnScript<Result>, args: readonly string[] = []): Promise<Result | Refusal> {
-    return this.#lacking(script) ? this.#sendIfGranted(script, args) : this.#run(script, args);
+    return this.lacksRights(script)
+      ? this.requireRights(script).then(() => this.#run(script, args))
+      : this.#run(script, args);
   }
 
   /** The script's reply, or nothing if there is no such collection. Other refusals are thrown. */
@@ -69,6 +70,26 @@ export class Shard {
   async checkRights(): Promise<void> {
     const denied = (await this.call(SCRIPTS.rights))!;
     this.#rights.denied = denied.length > 0 ? denied : undefined;
+  }
+
+  /** Whether the user lacked a right that the script needs, at the last check. */
+  lacksRights(script: OwnScript<unknown>): boolean {
+    return Boolean(this.#lacking(script));
+  }
+
+  /** Checks the rights again, since they may have been granted meanwhile. It throws if the script still lacks any. */
+  async requireRights(script: OwnScript<unknown>): Promise<void> {
+    await this.checkRights();
+    if (!this.lacksRights(script)) return;
+    throw new ConnectionError(
+      `${this.baseKey}: the user of ${this.database.label} may not run ${this.#lacking(script)} on ${this.prefix}*, ` +
+        `so nothing was written. ${RIGHTS}.`,
+    );
+  }
+
+  /** Which shards the caller believes the collection to have (see `lua/lib/state.lua`). */
+  get sharding(): string {
+    return this.#sharding;
   }
 
   /** Whether the server lets scripts ask for the time. */
@@ -100,14 +121,5 @@ export class Shard {
   /** The denied commands that stand in the script's way, if any. `TIME` never does, as the caller can tell the time. */
   #lacking({ changes, scans }: OwnScript<unknown>): string | undefined {
     return this.#rights.denied?.filter((name) => name === "SCAN" ? scans : changes && name !== "TIME").join(", ");
-  }
-
-  async #sendIfGranted<Result>(script: OwnScript<Result>, args: readonly string[]): Promise<Result | Refusal> {
-    await this.checkRights();
-    if (!this.#lacking(script)) return this.#run(script, args);
-    throw new ConnectionError(
-      `${this.baseKey}: the user of ${this.database.label} may not run ${this.#lacking(script)} on ${this.prefix}*, ` +
-        `so nothing was written. ${RIGHTS}.`,
-    );
   }
 }

@@ -28,11 +28,23 @@ export function newItem(handle: Handle, { parts, length }: EncodedItem, subject:
   };
 }
 
-export async function add(handle: Handle, data: unknown, options?: AddOptions): Promise<string> {
+/** Checks and encodes the arguments of `add`, for a single call or a transaction's step. */
+export function addRequest(
+  handle: Handle,
+  data: unknown,
+  options?: AddOptions,
+): { item: EncodedItem; score: string; ttl?: string } {
   if (options !== undefined) checkOptions(`${handle.baseKey}: add`, options, ["ts", "ttl"]);
-  const item = encodeItem(handle.baseKey, data);
-  const score = scoreOf(handle, options?.ts);
-  const encodedOptions = options ? encodeOptions({ ttl: ttlOf(handle, options.ttl) }) : "";
+  return {
+    item: encodeItem(handle.baseKey, data),
+    score: scoreOf(handle, options?.ts),
+    ttl: ttlOf(handle, options?.ttl),
+  };
+}
+
+export async function add(handle: Handle, data: unknown, options?: AddOptions): Promise<string> {
+  const { item, score, ttl } = addRequest(handle, data, options);
+  const encodedOptions = ttl ? encodeOptions({ ttl }) : "";
   // Checked first where possible, so that a refused item does not even store the definition.
   if (handle.declared && !handle.isOpen("write")) handle.rules.check(item);
   const result = await handle.when("write", () => {

@@ -9,12 +9,12 @@ import { type DeleteWhereOptions, whereJob } from "./delete.ts";
 import { readAndWrite } from "./read_first.ts";
 import { accepted, encodeOptions, writeTo } from "./send.ts";
 import {
-  type Change,
   changeOf,
   describeChanges,
   idIn,
   type IncrementOptions,
   incrementRequest,
+  type Revision,
   sumIn,
   type UpdateOptions,
   type UpdateRequest,
@@ -34,7 +34,7 @@ function send(handle: Handle, { subject, change, item: { parts, length } }: Upda
 }
 
 /** Refuses a change whose result the schema refuses. */
-function judge(handle: Handle, current: Item, item: EncodedItem, { unset = [] }: Change): Promise<void> | void {
+function judge(handle: Handle, current: Item, item: EncodedItem, { unset = [] }: Revision): Promise<void> | void {
   if (!handle.schema) return;
   const whole = { ...current, ...decodeItem(handle.baseKey, item.parts) };
   for (const field of unset) delete whole[field];

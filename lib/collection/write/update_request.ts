@@ -38,7 +38,7 @@ export interface IncrementOptions extends HistoryOption {
 }
 
 /** The options of `lua/update.lua`. */
-export interface Change {
+export interface Revision {
   upsert?: true;
   forget?: true;
   id?: string;
@@ -53,13 +53,13 @@ export interface Change {
 export interface UpdateRequest {
   /** The item's target. For an upsert it is the time of the item, in case that is added. */
   subject: string;
-  change: Change;
+  change: Revision;
   /** The fields to set. */
   item: EncodedItem;
 }
 
 /** The values that an item must have. */
-export function encodeExpected(baseKey: string, expected: object): NonNullable<Change["expect"]> {
+export function encodeExpected(baseKey: string, expected: object): NonNullable<Revision["expect"]> {
   const encoded = pairs(encodeItem(baseKey, expected).parts);
   // A value that the caller read from a missing field is `undefined`. It must not be dropped: it means "still missing".
   for (const [field, value] of Object.entries(expected)) {
@@ -68,8 +68,8 @@ export function encodeExpected(baseKey: string, expected: object): NonNullable<C
   return encoded;
 }
 
-export function changeOf(handle: Handle, options: UpdateOptions, item?: EncodedItem): Change {
-  const change: Change = { forget: options.changeHistory === false || undefined, ttl: ttlOf(handle, options.ttl) };
+export function changeOf(handle: Handle, options: UpdateOptions, item?: EncodedItem): Revision {
+  const change: Revision = { forget: options.changeHistory === false || undefined, ttl: ttlOf(handle, options.ttl) };
   for (const field of options.unset === undefined ? [] : new Set(toNames(options.unset))) {
     checkName(handle.baseKey, field);
     if (item!.parts.some((part, at) => at % 2 === 0 && part === field)) {
