@@ -18,6 +18,7 @@ export const COMMAND_GROUPS: Record<string, Record<string, Entry>> = {
     "top": ["Chart the most common values of a field", () => import("./commands/top.ts")],
     "histogram": ["Chart the number of items over time", () => import("./commands/histogram.ts")],
     "tail": ["Follow items as they are added or changed", () => import("./commands/tail.ts")],
+    "changes": ["Follow the change feed: every add, update and delete", () => import("./commands/changes.ts")],
   },
   "Items": {
     "add": ["Add an item", () => import("./commands/add.ts")],

@@ -6,12 +6,14 @@ import { type FlagValues, nameList, wholeNumber } from "./command.ts";
 import { defaultTtl } from "./expiry.ts";
 import { existingCollection, splitKey } from "./open.ts";
 import { withProgress } from "./output/progress.ts";
-import { quoted } from "./output/words.ts";
+import { counted, quoted } from "./output/words.ts";
 
 /** The flags that `create` and `import` share. */
 export const KEY_FLAGS = {
   index: { value: "FIELDS", join: ",", help: "The fields to search by, as in status,host" },
-  unique: { value: "FIELD", help: "A field whose value no two items share" },
+  unique: { value: "FIELD", help: "The field that names each item. No two share a value, and it cannot change" },
+  "unique-index": { value: "FIELDS", join: ",", help: "Index fields whose values no two items share. They can change" },
+  feed: { value: "AGE", help: "Record every change for `rh changes`, and keep it this long, as in 7d" },
   ttl: { value: "AGE", help: "New items expire after this long, as in 30m. With true, only those given a --ttl do" },
   "history-limit": { value: "N", help: "Each item keeps only its last N earlier values" },
   shards: { value: "N", help: "Spread a new collection over this many of a Cluster's slots, 2 to 1024" },
@@ -23,6 +25,8 @@ export function keyDefinition(flags: FlagValues<typeof KEY_FLAGS>): StoredDefini
   return {
     uniqueField: flags.unique,
     indexFields: nameList(flags.index),
+    uniqueIndexes: nameList(flags["unique-index"]),
+    feed: flags.feed,
     ttl: defaultTtl(flags.ttl),
     historyLimit: wholeNumber("history-limit", flags["history-limit"]),
     shards: wholeNumber("shards", flags.shards, 2),
@@ -30,7 +34,14 @@ export function keyDefinition(flags: FlagValues<typeof KEY_FLAGS>): StoredDefini
   };
 }
 
-const LISTS = ["indexFields", "jsonFields", "pickleFields", "expectedFields", "referenceFields"] as const;
+const LISTS = [
+  "indexFields",
+  "uniqueIndexes",
+  "jsonFields",
+  "pickleFields",
+  "expectedFields",
+  "referenceFields",
+] as const;
 
 /** The definition of the collection, if it exists. It throws if `unique` is given and is not its unique field. */
 export async function storedDefinition(key: string, unique?: string): Promise<StoredDefinition | undefined> {
@@ -60,12 +71,18 @@ export async function extend(
   return collection;
 }
 
+function describeFeedLimits(feed: StoredDefinition["feed"]): string | undefined {
+  if (typeof feed !== "object") return feed;
+  return [feed.maxAge, feed.maxItems && `at most ${counted(feed.maxItems, "change")}`].filter(Boolean).join(", ");
+}
+
 /** A definition as labelled lines. */
 export function describeDefinition(definition: StoredDefinition): [string, unknown][] {
   const { uniqueField, indexFields, jsonFields, pickleFields, expectedFields, referenceFields, rx = {} } = definition;
   const lines: [string, unknown][] = [
     ["unique field", uniqueField],
-    ["indexes", indexFields?.join(", ") || "none"],
+    ["unique indexes", definition.uniqueIndexes?.join(", ")],
+    ["indexes", indexFields?.join(", ") || (definition.uniqueIndexes ? undefined : "none")],
     ["JSON fields", jsonFields?.join(", ")],
     ["pickle fields", pickleFields?.join(", ")],
     ["expected fields", expectedFields?.join(", ")],
@@ -76,6 +93,7 @@ export function describeDefinition(definition: StoredDefinition): [string, unkno
     ["max items", definition.retention?.maxItems],
     ["ttl", definition.ttl === true ? "for the items that are given one" : definition.ttl],
     ["history limit", definition.historyLimit?.toString()],
+    ["feed", describeFeedLimits(definition.feed)],
     ["packed", definition.packed && "yes"],
     ["shards", definition.shards],
     ["list name", definition.listName],

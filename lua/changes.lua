@@ -2,17 +2,18 @@
 --
 -- ARGV   "read", the feed's id ("" for whichever there is), a position, the most entries, and about how many bytes are
 --        enough. In place of a position, "start" is just before the oldest entry and "now" just after the newest.
---        Or "place" and a reader's name. Or "move", a reader's name and its new cursor.
+--        Or "place" and a reader's name. Or "move", a reader's name and its new cursor. Or "describe".
 -- Reply  "ok", and for "read": the feed's id, the position that it read from, 1 if there may be more entries, and each
 --        entry's time and value, all joined by byte 1. It is "gap" if the changes after that position are gone.
---        For "place", the reader's cursor or nil. Or a refusal.
+--        For "place", the reader's cursor or nil. For "describe", the number of entries (nil without a feed) and the
+--        readers' names. Or a refusal.
 local feed = require("feed")
 local guard = require("guard")
 local keys = require("keys")
 local state = require("state")
 
 -- The places outlive their collection, so these two do not need it.
-if ARGV[1] ~= "read" then
+if ARGV[1] == "place" or ARGV[1] == "move" then
   local refusal = guard("HLEN", keys.readers())
   if refusal then return refusal end
   if ARGV[1] == "place" then return { "ok", redis.call("HGET", keys.readers(), ARGV[2]) } end
@@ -23,6 +24,12 @@ if ARGV[1] ~= "read" then
 end
 
 local collection, refusal = state.read()
+if collection and ARGV[1] == "describe" then
+  if not collection.feed then return { "ok", false, {} } end
+  local names, places = {}, redis.pcall("HGETALL", keys.readers())
+  for at = 1, #places, 2 do names[#names + 1] = places[at] end
+  return { "ok", tonumber(redis.pcall("XLEN", keys.feed())) or 0, names }
+end
 refusal = refusal or not collection.feed and { "no_feed" } or guard("XLEN", keys.feed())
 if refusal then return refusal end
 local feed_id, position, most, bytes = ARGV[2], ARGV[3], tonumber(ARGV[4]), tonumber(ARGV[5])

@@ -13,7 +13,7 @@ function toReference(text: string): string {
 export const command = defineCommand({
   usage: "COLLECTION",
   details: "On a collection that exists, it adds to the definition and takes nothing away. `rh reindex` drops an " +
-    "index or changes the unique field.",
+    "index or the feed, or changes the unique field.",
   flags: {
     ...KEY_FLAGS,
     "rx": { value: "FIELD=PATTERN", join: "\0", help: "A pattern that all of a field's value must match" },
@@ -32,6 +32,7 @@ export const command = defineCommand({
   examples: [
     "rh create log:request --index status,host --rx 'method=GET|POST' --max-age 30d",
     "rh create web:url --unique name --index domain --insert-ts",
+    "rh create app:user --unique-index email,handle --feed 7d",
   ],
   async run([key], flags) {
     const [maxAge, maxItems] = [flags["max-age"], wholeNumber("max-items", flags["max-items"], 1)];

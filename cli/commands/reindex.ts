@@ -9,18 +9,22 @@ import { quoted } from "../output/words.ts";
 
 export const command = defineCommand({
   usage: "COLLECTION",
-  details: "It mends whatever `rh check` reports. No item is changed, and the collection stays in use meanwhile.",
+  details: "It mends whatever `rh check` reports. The collection stays in use meanwhile.",
   flags: {
     "index": { value: "FIELDS", join: ",", help: "Add these indexes" },
-    "drop-index": { value: "FIELDS", join: ",", help: "Drop these indexes" },
+    "unique-index": { value: "FIELDS", join: ",", help: "Add these unique indexes" },
+    "drop-index": { value: "FIELDS", join: ",", help: "Drop these indexes, unique or not" },
     "unique": { value: "FIELD", help: "Make this the unique field" },
     "no-unique": { help: "Have no unique field" },
+    "no-feed": { help: "Turn the change feed off, and delete its entries" },
   },
   examples: ["rh reindex log:request", "rh reindex log:request --drop-index uri --unique request_id"],
   async run([key], flags) {
     if (flags.unique && flags["no-unique"]) throw new UsageError("--unique and --no-unique exclude each other");
     const stored = await (await openCollection(key)).definition();
-    const [indexes, dropped] = [stored.indexFields ?? [], nameList(flags["drop-index"])];
+    const { indexFields = [], uniqueIndexes = [] } = stored;
+    const [indexes, dropped] = [[...indexFields, ...uniqueIndexes], nameList(flags["drop-index"])];
+    const kept = (fields: string[]): string[] => fields.filter((field) => !dropped.includes(field));
     const stray = dropped.find((field) => !indexes.includes(field));
     if (stray) {
       throw new DefinitionError(`${key} has no index on ${quoted(stray)}. It has: ${indexes.join(", ") || "none"}`);
@@ -28,7 +32,9 @@ export const command = defineCommand({
     const collection = new Collection(...splitKey(key), {
       ...stored,
       uniqueField: flags["no-unique"] ? undefined : flags.unique ?? stored.uniqueField,
-      indexFields: [...indexes.filter((field) => !dropped.includes(field)), ...nameList(flags.index)],
+      indexFields: [...kept(indexFields), ...nameList(flags.index)],
+      uniqueIndexes: [...kept(uniqueIndexes), ...nameList(flags["unique-index"])],
+      feed: flags["no-feed"] ? undefined : stored.feed,
     });
     await withProgress("Reindexing", () => collection.reindex());
     const definition = await collection.definition();

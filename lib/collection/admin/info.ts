@@ -5,6 +5,7 @@ import { adminFormatter } from "../../time/formatter.ts";
 import { microsToUtcFloat } from "../../time/utc_float.ts";
 import { splitBaseKey, type StoredDefinition, toDefinition } from "../definition/declaration.ts";
 import { declarationOf } from "../definition/layout.ts";
+import { describeFeed } from "../feed/describe.ts";
 import { SCRIPTS, type Summary } from "../storage/scripts.ts";
 import { getStats, indexFieldInfo } from "./stats.ts";
 import type { Handle } from "../storage/handle.ts";
@@ -67,6 +68,7 @@ export async function info(handle: Handle): Promise<string> {
   const counted = (entries: [string, number][]): string[] => entries.map(([name, count]) => `  ${name}  ${count}`);
   const { prefix } = handle.root;
   const shards = await describeShards(handle);
+  const feed = await describeFeed(handle);
   return [
     `new Collection(${args.map((arg) => inspect(arg, { breakLength: Infinity, compact: true })).join(", ")})`,
     `Size: ${await size(handle)}`,
@@ -74,6 +76,7 @@ export async function info(handle: Handle): Promise<string> {
     ...shards.length === 1
       ? [`Keys: all start with ${prefix} (an item is the hash ${prefix}N)`]
       : ["Shards:", ...counted(shards.map(({ node, slot, size }) => [`slot ${slot} on ${node}`, size]))],
+    ...feed ? [`Feed: ${feed.changes} changes; readers: ${feed.readers.join(", ") || "none"}`] : [],
     "Top index values:",
     ...counted(await indexFieldInfo(handle)),
     "Most read items:",

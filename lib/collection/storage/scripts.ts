@@ -250,6 +250,9 @@ export const SCRIPTS = {
       { feedId, position, more: more === 1, entries }
     ),
   ),
+  describeFeed: script("changes", { verb: "describe" }, ([, changes, readers]: ["ok", number | null, string[]]) => (
+    changes === null ? undefined : { changes, readers }
+  )),
   readerPlace: script("changes", { verb: "place" }, only<string | null>),
   moveReader: script("changes", { verb: "move", changes: "repeatably" }, nothing),
 

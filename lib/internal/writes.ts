@@ -1,0 +1,1 @@
+export { describeFeed } from "../collection/feed/describe.ts";
