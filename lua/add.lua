@@ -13,12 +13,7 @@ local opened, refusal = batch.open(true)
 if refusal then return refusal end
 local collection, mode, args = opened.collection, opened.mode, opened.args
 
-if mode.checkpoint then
-  local name, serial, text = unpack(mode.checkpoint)
-  local stored = redis.call("HGET", collection.keys.meta, "checkpoint:" .. name)
-  if stored and tonumber(string.match(stored, "%d+")) >= tonumber(serial) then return { "stale" } end
-  redis.call("HSET", collection.keys.meta, "checkpoint:" .. name, serial .. " " .. text)
-end
+if mode.checkpoint and not require("checkpoint")(collection, mode.checkpoint) then return { "stale" } end
 -- A trial puts its items in a draft, which is never written.
 if mode.trial then require("change").start_draft(collection) end
 

@@ -195,6 +195,8 @@ local function describe(key, name)
     return unique and "hash" or "none", unique and owner_auditor(key, unique)
   elseif kind == "expires" then
     return layout.ttl and "zset" or "none", function(member) audit_expiry(keys.id(member)) end
+  elseif layout.packed and (name == "tail" or name == "blocks:log") then
+    return "list"
   elseif name == "feed" then
     return layout.feed and "stream" or "none"
   elseif name == "readers" then
@@ -213,6 +215,16 @@ end
 -- How many more entries of sets and hashes this step may audit. A key that has more gets steps of its own.
 local allowance = 500
 
+-- The blocks themselves are read by the client. This checks only the count of their items.
+local function audit_directory(key, found)
+  if found ~= "zset" then return report_for_a_person(key, "", "the key is a " .. found .. ", not a zset") end
+  local directory, size = require("packed/directory"), 0
+  for _, entry in ipairs(redis.call("ZRANGE", key, 0, -1)) do size = size + select(2, directory.parse(entry)) end
+  if size ~= directory.size(layout) and report(keys.meta, "", "the count of the items in blocks is wrong") then
+    redis.call("HSET", keys.meta, "in_blocks", state.digits(size))
+  end
+end
+
 local function audit_key(key, cursor)
   local name, found = string.sub(key, #keys.prefix + 1), type_of(key)
   if found == "none" then return "0" end
@@ -221,6 +233,7 @@ local function audit_key(key, cursor)
     if found ~= "hash" then report_for_a_person(key, "", "the key is a " .. found .. ", not a hash") end
     return "0"
   end
+  if layout.packed and name == "blocks" then audit_directory(key, found) end
   local kind, audit, index, token = describe(key, name)
   if kind and kind ~= found then
     local what = kind == "none" and "nothing uses the key" or "the key is a " .. found .. ", not a " .. kind

@@ -29,6 +29,10 @@ end
 function reads.summary()
   local meta = redis.call("HMGET", keys.meta, "options", "dated")
   local _, size = guard("ZCARD", keys.by_change)
+  if layout.packed then
+    local _, in_tail = guard("LLEN", require("packed/tail").key(layout))
+    size = require("packed/directory").size(layout) + (in_tail or 0)
+  end
   return { "ok", layout.text, meta[1], (size or 0) - overdue, layout.clock, layout.id, tonumber(meta[2]) or 0 }
 end
 

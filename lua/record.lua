@@ -27,7 +27,7 @@ if ARGV[1] == "uncheckpoint" then
   return { "ok" }
 end
 
-local _, refusal = state.read()
+local collection, refusal = state.read()
 if refusal then return refusal end
 
 -- Drops the lowest scores of a set, and the same members from its `companion`.
@@ -47,8 +47,8 @@ end
 
 local seen = cjson.decode(ARGV[2])
 for _, get in ipairs(seen.gets) do
-  -- The item may have been deleted since it was read.
-  if redis.call("EXISTS", keys.item(get[1])) == 1 then note("get", get[1], get[2], get[3]) end
+  -- The item may have been deleted since it was read. A packed item has no key by which to tell.
+  if collection.packed or redis.call("EXISTS", keys.item(get[1])) == 1 then note("get", get[1], get[2], get[3]) end
 end
 for _, field in ipairs(seen.fields) do redis.call("ZINCRBY", keys.stats("get_fields"), field[2], field[1]) end
 for _, find in ipairs(seen.finds) do

@@ -17,6 +17,7 @@ export const command = defineCommand({
     "unique": { value: "FIELD", help: "Make this the unique field" },
     "no-unique": { help: "Have no unique field" },
     "no-feed": { help: "Turn the change feed off, and delete its entries" },
+    "drop-damaged-blocks": { help: "Remove the blocks of a packed collection that cannot be read, with their items" },
   },
   examples: ["rh reindex log:request", "rh reindex log:request --drop-index uri --unique request_id"],
   async run([key], flags) {
@@ -36,7 +37,7 @@ export const command = defineCommand({
       uniqueIndexes: [...kept(uniqueIndexes), ...nameList(flags["unique-index"])],
       feed: flags["no-feed"] ? undefined : stored.feed,
     });
-    await withProgress("Reindexing", () => collection.reindex());
+    await withProgress("Reindexing", () => collection.reindex({ dropDamagedBlocks: flags["drop-damaged-blocks"] }));
     const definition = await collection.definition();
     if (flags.json) return printJson({ collection: key, definition });
     return printPairs([["reindexed", key], ...describeDefinition(definition)]);

@@ -34,7 +34,7 @@ import type { PositionOptions, SliceOptions } from "./query/api/position.ts";
 import { random, type RandomOptions } from "./query/api/random.ts";
 import { clearKeyspace } from "./admin/clear.ts";
 import { isLocked, waitForUnlock, type WaitOptions } from "./admin/lease.ts";
-import { reindex } from "./admin/reindex.ts";
+import { reindex, type ReindexOptions } from "./admin/reindex.ts";
 import { verify } from "./admin/verify.ts";
 import type { Violation } from "./definition/rules.ts";
 import { scan, type ScanOptions } from "./query/api/scan.ts";
@@ -631,8 +631,8 @@ export class Collection<T extends object = Item> {
   }
 
   /** Makes the indexes, the unique field and the feed exactly those declared, and mends the indexes from the items. */
-  reindex(): Promise<void> {
-    return reindex(this.#handle);
+  reindex(options?: ReindexOptions): Promise<void> {
+    return reindex(this.#handle, options);
   }
 
   /** Removes every key of the collection, its definition included. The next write starts it again from id 1. */

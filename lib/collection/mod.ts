@@ -85,3 +85,4 @@ export type {
   SearchOptions,
 } from "./query/language/filter_types.ts";
 export type { Paged, PageOptions } from "./query/api/page.ts";
+export type { ReindexOptions } from "./admin/reindex.ts";

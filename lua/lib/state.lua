@@ -16,8 +16,9 @@ local state = {}
 local FORMATS = { true, true, true }
 
 -- Every call ends with one more argument than its script's header says. It tells which shards the caller believes the
--- collection to have: "1" for a single one, the collection's epoch for several, or "?" if that does not matter. If the
--- server does not let scripts ask for the time, a space and the caller's own time follow.
+-- collection to have: "1" for a single one, "packed" for a single packed one, the collection's epoch for several, or
+-- "?" if that does not matter. If the server does not let scripts ask for the time, a space and the caller's own time
+-- follow.
 local callers_sharding, callers_time = string.match(table.remove(ARGV), "(%S+) ?(.*)")
 
 -- Writes a whole number with all its digits. Lua's own conversion keeps only 14, and a time in microseconds has 16.
@@ -49,9 +50,8 @@ function state.read(keys, sharding)
   if string.sub(text, 1, 9) == "clearing " then return nil, { "clearing", text } end
   local collection = state.open(text, keys, meta[2], meta[3])
   if not FORMATS[collection.format] then return nil, { "format", tostring(collection.format) } end
-  if sharding ~= "?" and sharding ~= (collection.shards and collection.epoch or "1") then
-    return nil, { "resharded" }
-  end
+  local stored_sharding = collection.shards and collection.epoch or collection.packed and "packed" or "1"
+  if sharding ~= "?" and sharding ~= stored_sharding then return nil, { "resharded" } end
   return collection
 end
 

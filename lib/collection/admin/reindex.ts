@@ -1,5 +1,6 @@
 /** Makes the stored definition exactly the declared one, and mends the indexes. */
 import { DefinitionError, RedisHelperError } from "../../errors.ts";
+import { checkOptions } from "../../options.ts";
 import { dropCopies } from "../source/indexed/segments/copies.ts";
 import {
   checkPacked,
@@ -20,6 +21,7 @@ import type { Refusal } from "../storage/refusals.ts";
 import { register } from "../storage/registry.ts";
 import type { Shard } from "../storage/shard.ts";
 import { unlock } from "./lease.ts";
+import { repairBlocks } from "./packed.ts";
 import { audit } from "./verify.ts";
 
 function clashError(baseKey: string, field: string, clash?: Refusal): DefinitionError {
@@ -63,7 +65,14 @@ async function recover(handle: Handle): Promise<void> {
   await register(root.database, root.baseKey);
 }
 
-export async function reindex(handle: Handle): Promise<void> {
+/** The options of `reindex`. */
+export interface ReindexOptions {
+  /** For a packed collection: remove the blocks that cannot be read, and with them their items. */
+  dropDamagedBlocks?: boolean;
+}
+
+export async function reindex(handle: Handle, options: ReindexOptions = {}): Promise<void> {
+  checkOptions(`${handle.baseKey}: reindex`, options, ["dropDamagedBlocks"]);
   // Opened afresh, so that whatever is declared is stored even if another client has dropped it since.
   handle.close();
   await handle.ready();
@@ -75,6 +84,13 @@ export async function reindex(handle: Handle): Promise<void> {
   const failure = handle.declared && await redefine(handle, shards);
   // This also removes the keys of what was dropped, and of a unique field that was withdrawn.
   const stuck = await audit(shards, "repair");
+  if (handle.layout?.packed && stuck.length === 0) {
+    // The blocks get summaries for the indexes as they are now.
+    handle.close();
+    for (const shard of await handle.ready()) {
+      stuck.push(...await repairBlocks(handle, shard, options.dropDamagedBlocks === true));
+    }
+  }
   // Items may have been edited in place, which columns cannot notice.
   await Promise.all(shards.map(dropCopies));
   await unlock(shards);

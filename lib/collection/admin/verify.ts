@@ -2,6 +2,7 @@
 import type { Handle } from "../storage/handle.ts";
 import { SCRIPTS } from "../storage/scripts.ts";
 import type { Shard } from "../storage/shard.ts";
+import { verifyBlocks } from "./packed.ts";
 
 /** Goes through every key, and through each large one in steps of its own. Gives the problems that are left. */
 export async function audit(shards: readonly Shard[], mode: "verify" | "repair"): Promise<string[]> {
@@ -21,5 +22,14 @@ export async function audit(shards: readonly Shard[], mode: "verify" | "repair")
 }
 
 export async function verify(handle: Handle): Promise<string[]> {
-  return await handle.when("read", async () => audit(await handle.ready(), "verify"));
+  return await handle.when("read", async () => {
+    const shards = await handle.ready();
+    const problems = await audit(shards, "verify");
+    // With a key of the wrong type, the blocks cannot even be listed.
+    const hasWrongKey = problems.some((problem) => problem.includes("the key is a"));
+    for (const shard of handle.layout?.packed && !hasWrongKey ? shards : []) {
+      problems.push(...await verifyBlocks(handle, shard));
+    }
+    return problems;
+  });
 }

@@ -14,6 +14,12 @@ export class Block {
     return new Block(ids.length, writeSteps(ids), columns);
   }
 
+  /** A block without columns, whose ids rise from `first` in equal steps. */
+  static ofRun(first: number, step: number, size: number): Block {
+    // Equal steps are packed as one number, however many there are.
+    return new Block(size, writeSteps(size > 1 ? Float64Array.of(first, first + step) : Float64Array.of(first)));
+  }
+
   withLeaves(leaves: readonly string[]): Block {
     return Object.assign(new Block(this.size, this.packedIds, this.columns), { leaves });
   }

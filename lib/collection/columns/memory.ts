@@ -7,6 +7,9 @@ import { TUNING } from "./tuning.ts";
 /** What a column costs beside its cells: its objects, and its share of the segment's. */
 const COLUMN_BYTES = 500;
 
+/** A column, or something else that was read to make one and that says how large it is. */
+type Kept = Column | { readonly bytes: number; readonly dictionary?: undefined };
+
 export interface Owner {
   forget(field: string): void;
 }
@@ -19,7 +22,7 @@ interface Entry {
   query: number;
 }
 
-const entries = new Map<Column, Entry>();
+const entries = new Map<Kept, Entry>();
 const dictionaries = new Map<Dictionary, { columns: number; bytes: number }>();
 let bytes = 0;
 let queries = 0;
@@ -35,7 +38,7 @@ export function nextQuery(): number {
   return ++queries;
 }
 
-export function markUsed(column: Column, query: number): void {
+export function markUsed(column: Kept, query: number): void {
   const entry = entries.get(column);
   if (entry && entry.query < query) entry.query = query;
 }
@@ -50,7 +53,7 @@ function countUser(dictionary: Dictionary | undefined, change: number): void {
 }
 
 /** Stops counting a column, and gives the last query that used it. */
-export function release(column: Column): number | undefined {
+export function release(column: Kept): number | undefined {
   const entry = entries.get(column);
   if (!entry) return undefined;
   entries.delete(column);
@@ -59,7 +62,7 @@ export function release(column: Column): number | undefined {
   return entry.query;
 }
 
-function evict(column: Column, { owner, field }: Entry): void {
+function evict(column: Kept, { owner, field }: Entry): void {
   release(column);
   owner.forget(field);
 }
@@ -79,8 +82,13 @@ function makeRoom(query: number): void {
 }
 
 /** Counts a column of `owner`, which is told to forget it when there is no room: perhaps at once. */
-export function keep(owner: Owner, field: string, column: Column, idBytes: number, query: number): void {
-  const entry = { owner, field, query, bytes: COLUMN_BYTES + cellsOf(column).byteLength + idBytes };
+export function keep(owner: Owner, field: string, column: Kept, idBytes: number, query: number): void {
+  const entry = {
+    owner,
+    field,
+    query,
+    bytes: COLUMN_BYTES + ("bytes" in column ? column.bytes : cellsOf(column).byteLength) + idBytes,
+  };
   entries.set(column, entry);
   bytes += entry.bytes;
   countUser(column.dictionary, 1);

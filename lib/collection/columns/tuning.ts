@@ -2,6 +2,9 @@
 export const TUNING = {
   /** How many items a segment is cut to hold. */
   segmentItems: 8192,
+  /** How many items a block of a packed collection holds, and how many bytes of them at most. */
+  blockItems: 8192,
+  blockBytes: 4 * 1024 * 1024,
   /** How many bytes of columns the process keeps, for all collections together. */
   budgetBytes: 256 * 1024 * 1024,
   /** How many bytes one query may hold for its groups and percentiles. Columns give way to them. */

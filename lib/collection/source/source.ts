@@ -138,6 +138,8 @@ export interface BlockVisitor {
 export interface BlockList extends Moment {
   /** The work of reading them: how many blocks and items are in memory, in Redis, or not yet made into columns. */
   readonly work: Record<"memory" | "copy" | "members" | "items", { blocks: number; items: number }>;
+  /** After `read`: how many of the visited items to fetch at a time, if they are so large that it matters. */
+  readonly mostFetched?: number;
   /** An item that is in the range from the moment of the list until the end of this call is in exactly one block. */
   read(visitor: BlockVisitor): Promise<void>;
 }

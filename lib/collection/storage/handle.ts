@@ -1,3 +1,4 @@
+import type { Argument } from "../../redis/database.ts";
 import { ConnectionError } from "../../errors.ts";
 import { type Connection, databaseOf } from "../../redis/connection.ts";
 import { type CollectionOptions, type Declaration, declare, indexedFields } from "../definition/declaration.ts";
@@ -12,7 +13,7 @@ import { Placement } from "./placement.ts";
 import { Recorder } from "./recorder.ts";
 import { Refusal, Resharded } from "./refusals.ts";
 import { ignoreRefusal } from "./registry.ts";
-import { type OwnScript, SCRIPTS, type Summary, type Written } from "./scripts.ts";
+import { type OwnScript, PRELOADED_FOR_PACKED, SCRIPTS, type Summary, type Written } from "./scripts.ts";
 import { Shard } from "./shard.ts";
 import { batchArguments, type Write, WriteQueue } from "./write_queue.ts";
 
@@ -35,6 +36,10 @@ export class Handle {
   placement: Placement = new Placement([]);
   /** How many items the retention has removed in this object's writes. */
   retired = 0;
+  /** For a packed collection: how full this object's last writes left each tail, until someone has looked. */
+  readonly tails: Map<Shard, NonNullable<Written["tail"]>> = new Map();
+  /** For a packed collection: ends when the deletes that this object has started are done. */
+  deleting?: Promise<void>;
 
   readonly #gate = new Gate((access) => this.isOpen(access), (access) => this.#open(access));
   readonly #builds = new Map<Shard, Promise<Refusal | undefined>>();
@@ -85,12 +90,13 @@ export class Handle {
     const opened = await open(root, { access, declared, seen: this.#seen ? this.definition : undefined });
     const { stored } = this.#opened = opened;
     const [before, layout] = [this.layout, stored?.layout];
-    const shardingOf = (layout?: Layout): string => layout?.shards ? layout.epoch : "1";
+    const shardingOf = (layout?: Layout): string => layout?.shards ? layout.epoch : layout?.packed ? "packed" : "1";
     if (this.shards[0]?.database !== root.database || shardingOf(before) !== shardingOf(layout)) {
       this.placement = new Placement(root.siblings(layout?.shards, shardingOf(layout)));
     }
     this.placement.layout = layout;
     if (!stored) return;
+    if (layout!.packed) root.preload(PRELOADED_FOR_PACKED);
     this.#seen = root === this.root;
     if (!declared) this.rules = new Rules(this.baseKey, this.definition = declarationOf(stored));
     // A failure here costs nothing: the next query that needs the index goes on with the build, and reports it.
@@ -156,7 +162,13 @@ export class Handle {
   ): Promise<Written | undefined> {
     const access = script === SCRIPTS.delete ? "read" : "write";
     const written = shard.accept(await this.send(shard, script, batchArguments(writes, mode), access));
-    this.retired += written?.retired ?? 0;
+    return written && this.note(shard, written);
+  }
+
+  /** Keeps what a write's reply says about the collection. */
+  note(shard: Shard, written: Written): Written {
+    this.retired += written.retired;
+    if (written.tail) this.tails.set(shard, written.tail);
     return written;
   }
 
@@ -173,7 +185,7 @@ export class Handle {
   async send<Result>(
     shard: Shard,
     script: OwnScript<Result>,
-    args: readonly string[],
+    args: readonly Argument[],
     access: Access,
   ): Promise<Result | Refusal> {
     for (let attempt = 1;; attempt++) {

@@ -47,6 +47,11 @@ export class Placement {
     return this.shards.length === 1 || !(uniqueFieldOf(this.layout!) || this.layout!.maxItems);
   }
 
+  /** The shard whose turn it is to take something whole. */
+  nextShard(): Shard {
+    return this.shards[this.#turn = (this.#turn + 1) % this.shards.length];
+  }
+
   /** The writes for each shard. Those that have no `shard` of their own are shared out evenly. */
   divide<Write extends { shard?: Shard }>(writes: Write[]): Map<Shard, Write[]> {
     const { shards, keepsRuns } = this;

@@ -13,6 +13,8 @@ interface Traits {
   changes?: "once" | "repeatably";
   /** Whether it needs `SCAN`. */
   scans?: boolean;
+  /** Whether the texts in its reply are left as bytes. */
+  readonly bytes?: boolean;
   /** Whether it is background work, which fails at once where another write would wait for the server. */
   readonly optional?: boolean;
 }
@@ -41,6 +43,8 @@ export interface Written {
   lastId: number;
   cursor: string | null;
   results: (string | Refusal)[];
+  /** After adds to a packed collection: how full its tail is. */
+  tail?: [items: number, bytes: number];
 }
 
 /** A count, the counts of tokens, or the two ranges to count instead. */
@@ -125,6 +129,24 @@ function committed([, shown, ...ending]: ["ok", [number, string, string][], ...E
     : { previews };
 }
 
+/** The reply of `packed/look`. */
+interface Looked {
+  epoch: string;
+  now: number;
+  clock: number;
+  lastId: number;
+  version: string;
+  isWhole: boolean;
+  lines: string;
+  tailLength: number;
+  newest: string;
+}
+
+function looked(reply: ["ok", [string, ...number[]], [string, number, string], [number, string]]): Looked {
+  const [, [epoch, now, clock, lastId], [version, isWhole, lines], [tailLength, newest]] = reply;
+  return { epoch, now, clock, lastId, version, isWhole: isWhole === 1, lines, tailLength, newest };
+}
+
 function audited(
   [, cursor, problems, large]: ["ok", string, [string, string, string, 1?][], string[]],
 ): { cursor: string; problems: { key: string; subject: string; what: string; stuck: boolean }[]; large: string[] } {
@@ -145,6 +167,20 @@ export const SCRIPTS = {
     { changes: "repeatably", optional: true },
     unfinished,
   ),
+
+  addToTail: script(
+    "packed/add",
+    { changes: "once" },
+    ([, retired, lastId, tail, ...ids]: ["ok", number, number, [number, number], ...number[]]): Written => (
+      { retired, lastId, cursor: null, tail, results: ids.map(String) }
+    ),
+  ),
+  addBlock: script("packed/add_block", { changes: "once" }, ([, retired, firstId]: ["ok", number, number]) => (
+    { retired, firstId }
+  )),
+  replace: script("packed/replace", { changes: "once" }, nothing),
+  look: script("packed/look", {}, looked),
+  probe: script("packed/probe", { bytes: true }, ([, ...answers]: ["ok", ...(number | Uint8Array)[]]) => answers),
 
   get: script("get", {}, only<string>),
   find: script(
@@ -295,6 +331,14 @@ export const SCRIPTS = {
   endRestore: script("restore", { verb: "end", changes: "once" }, nothing),
   discardRestore: script("restore", { verb: "discard", changes: "once" }, nothing),
 } as const;
+
+/** Loaded when a packed collection is opened. */
+export const PRELOADED_FOR_PACKED: readonly Script[] = [
+  SCRIPTS.addToTail,
+  SCRIPTS.addBlock,
+  SCRIPTS.replace,
+  SCRIPTS.look,
+];
 
 /** Loaded with the connection. The rest are rare, and load on their first use. */
 export const PRELOADED: readonly Script[] =

@@ -1,5 +1,5 @@
 import { ConnectionError } from "../../errors.ts";
-import type { Database, Reply } from "../../redis/database.ts";
+import type { Argument, Database, Reply, Script } from "../../redis/database.ts";
 import { RIGHTS } from "../../redis/failures.ts";
 import { Refusal } from "./refusals.ts";
 import { type OwnScript, PRELOADED, SCRIPTS, type Summary } from "./scripts.ts";
@@ -8,7 +8,8 @@ import { shardTags } from "./sharding.ts";
 /** How often a pass over the keys starts again before it gives up. */
 const RESTARTS = 20;
 
-const preloaded = new WeakSet<Database>();
+/** The lists of scripts that each database has been given. */
+const preloaded = new WeakMap<Database, Set<readonly Script[]>>();
 
 /**
  * The keys under one hash tag: a whole small collection, on which every script is atomic. Most collections are one
@@ -23,9 +24,14 @@ export class Shard {
 
   constructor(readonly database: Database, readonly baseKey: string, tag: string = baseKey) {
     this.prefix = `{${tag}}:`;
-    if (preloaded.has(database)) return;
-    preloaded.add(database);
-    database.preload(PRELOADED);
+    this.preload(PRELOADED);
+  }
+
+  /** Has the database load these scripts with each connection, unless it does already. */
+  preload(scripts: readonly Script[]): void {
+    const lists = preloaded.get(this.database) ?? new Set();
+    if (!lists.has(scripts)) this.database.preload(scripts);
+    preloaded.set(this.database, lists.add(scripts));
   }
 
   /** All the shards of a collection that has `count`. With `sharding`, they refuse calls once it has other shards. */
@@ -46,7 +52,7 @@ export class Shard {
   }
 
   /** The script's reply, or its refusal. */
-  send<Result>(script: OwnScript<Result>, args: readonly string[] = []): Promise<Result | Refusal> {
+  send<Result>(script: OwnScript<Result>, args: readonly Argument[] = []): Promise<Result | Refusal> {
     return this.lacksRights(script)
       ? this.requireRights(script).then(() => this.#run(script, args))
       : this.#run(script, args);
@@ -111,7 +117,7 @@ export class Shard {
     throw new ConnectionError(`${this.baseKey}: the connection keeps breaking before all keys are scanned. Try again`);
   }
 
-  #run<Result>(script: OwnScript<Result>, args: readonly string[]): Promise<Result | Refusal> {
+  #run<Result>(script: OwnScript<Result>, args: readonly Argument[]): Promise<Result | Refusal> {
     const caller = this.tellsTime ? this.#sharding : `${this.#sharding} ${Date.now()}000`;
     const all = script.verb ? [script.verb, ...args, caller] : [...args, caller];
     return (this.database.run(script, this.prefix, all) as Promise<Reply[]>)

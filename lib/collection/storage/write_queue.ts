@@ -14,14 +14,25 @@ export interface Write {
   length: number;
 }
 
+export interface BatchLimits {
+  writes: number;
+  parts: number;
+  length: number;
+}
+
+/** As much as so many scripts should do. */
+export function limitsFor(scripts: number): BatchLimits {
+  return { writes: 500 * scripts, parts: 20_000 * scripts, length: scripts << 20 };
+}
+
 /** Writes that are to travel together. */
 export class Batch<Each extends Write> {
   readonly writes: Each[] = [];
   #parts = 0;
   #length = 0;
 
-  /** It is to be divided among so many `scripts`. */
-  constructor(readonly scripts = 1) {}
+  /** A batch is full when it reaches any of its `limits`. */
+  constructor(readonly limits: BatchLimits = limitsFor(1)) {}
 
   push(write: Each): void {
     this.writes.push(write);
@@ -29,10 +40,9 @@ export class Batch<Each extends Write> {
     this.#length += write.length;
   }
 
-  /** Whether it is as much as its scripts should do. */
   get full(): boolean {
-    const { scripts } = this;
-    return this.writes.length >= 500 * scripts || this.#parts >= 20_000 * scripts || this.#length >= scripts << 20;
+    const { writes, parts, length } = this.limits;
+    return this.writes.length >= writes || this.#parts >= parts || this.#length >= length;
   }
 }
 

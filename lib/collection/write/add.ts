@@ -2,8 +2,9 @@ import { checkOptions } from "../../options.ts";
 import { checkSchema, schemaViolations, type Violation } from "../definition/rules.ts";
 import { decodeItem, type EncodedItem, encodeItem, type Item, NO_FIELDS } from "../item/item.ts";
 import type { Handle } from "../storage/handle.ts";
-import { SCRIPTS } from "../storage/scripts.ts";
 import type { Write } from "../storage/write_queue.ts";
+import { addScript, checkIndexValues, refusePacked } from "./packed/add.ts";
+import { packFullTails } from "./packed/pack.ts";
 import { accepted, encodeOptions, scoreOf, ttlOf, type TtlOption } from "./send.ts";
 
 /** The options of `add`. */
@@ -15,10 +16,13 @@ export interface AddOptions extends TtlOption {
 /** Refuses what the patterns or the schema refuse. It gives a promise only if the schema does. */
 export function checkNew(handle: Handle, item: EncodedItem): Promise<void> | void {
   handle.rules.check(item);
+  if (handle.layout?.packed) checkIndexValues(handle, item);
   return handle.schema && checkSchema(handle.baseKey, handle.schema, decodeItem(handle.baseKey, item.parts));
 }
 
 export function newItem(handle: Handle, { parts, length }: EncodedItem, subject: string, options: string): Write {
+  // The only option of a new item is its `ttl`.
+  if (options !== "" && handle.layout?.packed) refusePacked(handle, "ttl");
   return {
     shard: handle.placement.ofItem(parts),
     subject,
@@ -50,9 +54,11 @@ export async function add(handle: Handle, data: unknown, options?: AddOptions): 
   const result = await handle.when("write", () => {
     const checking = checkNew(handle, item);
     const send = (): ReturnType<Handle["writes"]["push"]> =>
-      handle.writes.push(SCRIPTS.add, newItem(handle, item, score, encodedOptions));
+      handle.writes.push(addScript(handle), newItem(handle, item, score, encodedOptions));
     return checking ? checking.then(send) : send();
   });
+  const packing = packFullTails(handle);
+  if (packing) await packing;
   return `${handle.baseKey}:${accepted(handle, result)}`;
 }
 

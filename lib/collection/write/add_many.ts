@@ -1,13 +1,15 @@
+import { TUNING } from "../columns/tuning.ts";
 import { setImmediate } from "node:timers/promises";
 import { RedisHelperError, ValidationError } from "../../errors.ts";
 import { checkOptions } from "../../options.ts";
 import { encodeItem, type Item } from "../item/item.ts";
 import type { Handle } from "../storage/handle.ts";
 import { afterSteps, Refusal, Resharded } from "../storage/refusals.ts";
-import { SCRIPTS } from "../storage/scripts.ts";
 import type { Shard } from "../storage/shard.ts";
-import { Batch, type Write } from "../storage/write_queue.ts";
+import { Batch, limitsFor, type Write } from "../storage/write_queue.ts";
 import { checkNew, newItem } from "./add.ts";
+import { addBlock, addScript, refusePacked } from "./packed/add.ts";
+import { fillsTail, packFullTails } from "./packed/pack.ts";
 import { encodeOptions, scoreOf, ttlOf, type TtlOption } from "./send.ts";
 
 /** The options of `addMany`. */
@@ -64,7 +66,7 @@ async function storeOn(
   mode: { stop?: boolean },
 ): Promise<boolean> {
   try {
-    const { results } = (await handle.write(shard, SCRIPTS.add, writes, mode))!;
+    const { results } = (await handle.write(shard, addScript(handle), writes, mode))!;
     results.forEach((result, i) => writes[i].outcome = result);
     return !(mode.stop && results.at(-1) instanceof Refusal);
   } catch (failure) {
@@ -74,11 +76,22 @@ async function storeOn(
   }
 }
 
+/** A packed collection refuses no single item, since they have been checked. Enough of them make a block at once. */
+async function storePacked(handle: Handle, writes: Pending[]): Promise<void> {
+  if (!fillsTail(writes.length, writes.reduce((sum, { length }) => sum + length, 0))) {
+    // One script stores all of them or none, so a failure never leaves a gap. The shards take turns.
+    await storeOn(handle, handle.placement.nextShard(), writes, {});
+    return void await packFullTails(handle);
+  }
+  (await addBlock(handle, writes)).forEach((id, at) => writes[at].outcome = String(id));
+}
+
 /** Gives each write its outcome. With `stop`, none after the first refusal is stored. */
 export async function store(handle: Handle, writes: Pending[], stop: boolean): Promise<void> {
   if (writes.length === 0) return;
   const { placement } = handle;
   for (const write of writes) write.shard = placement.ofItem(write.parts);
+  if (handle.layout?.packed) return await storePacked(handle, writes);
   const onEach = (writes: Pending[], mode: { stop: boolean; trial?: boolean }): Promise<unknown> =>
     Promise.all(Array.from(placement.divide(writes), ([shard, own]) => storeOn(handle, shard, own, mode)));
   if (placement.keepsRuns) {
@@ -117,7 +130,8 @@ class Load<T> {
 
   #reset(): void {
     clearTimeout(this.#timer);
-    this.#batch = new Batch(Math.min(this.handle.shards.length, 16));
+    const block = { writes: TUNING.blockItems, parts: Infinity, length: TUNING.blockBytes };
+    this.#batch = new Batch(this.handle.layout?.packed ? block : limitsFor(Math.min(this.handle.shards.length, 16)));
     this.#entries = [];
   }
 
@@ -126,7 +140,7 @@ class Load<T> {
     if (this.#entries.push(entry) === 1) this.#timer = setTimeout(() => this.flush(), LINGER_MS);
     if (!(entry.write instanceof Error)) this.#batch.push(entry.write);
     else if (!this.options.onError) return this.flush();
-    if (!this.#batch.full && this.#entries.length < 1000 * this.#batch.scripts) return;
+    if (!this.#batch.full && this.#entries.length < 2 * this.#batch.limits.writes) return;
     const previous = this.#sending;
     this.flush();
     // The client writes on the next turn of the event loop, which a synchronous source would otherwise never allow.
@@ -173,7 +187,7 @@ export async function addMany<T>(
   }
   const ttl = ttlOf(handle, options.ttl);
   const encodedOptions = encodeOptions({ ttl });
-  await handle.when("write", () => Promise.resolve());
+  await handle.when("write", () => Promise.resolve(ttl && refusePacked(handle, "ttl")));
 
   const load = new Load(handle, options);
   let index = 0;

@@ -4,6 +4,8 @@ import { Refusal } from "../storage/refusals.ts";
 import { SCRIPTS } from "../storage/scripts.ts";
 import { batchArguments } from "../storage/write_queue.ts";
 import { type AddManyOptions, type Pending, prepare, settle, store } from "./add_many.ts";
+import { addScript } from "./packed/add.ts";
+import { packFullTails } from "./packed/pack.ts";
 
 /** `serial` grows with every step, and `text` is the reader's own. */
 export interface Checkpoint {
@@ -60,11 +62,10 @@ export async function addWithCheckpoint<T>(
     for (const { outcome } of others) if (typeof outcome === "object" && "failure" in outcome) throw outcome.failure;
 
     const args = batchArguments(own, { checkpoint: [name, String(serial), text] });
-    const reply = await handle.send(shard, SCRIPTS.add, args, "write");
+    const reply = await handle.send(shard, addScript(handle), args, "write");
     if (reply instanceof Refusal && reply.code === "stale") return undefined;
-    const { results, retired } = shard.accept(reply)!;
-    handle.retired += retired;
-    results.forEach((result, i) => own[i].outcome = result);
+    handle.note(shard, shard.accept(reply)!).results.forEach((result, i) => own[i].outcome = result);
+    await packFullTails(handle);
     const ids: string[] = [];
     for (const entry of entries) settle(handle, entry, ids, onError);
     return ids;

@@ -12,8 +12,9 @@ import type { Handle } from "../storage/handle.ts";
 import { afterSteps, Refusal } from "../storage/refusals.ts";
 import { SCRIPTS } from "../storage/scripts.ts";
 import type { Write } from "../storage/write_queue.ts";
+import { deletePacked } from "./packed/delete.ts";
 import { accepted, writeTo } from "./send.ts";
-import { changeMatches, type Job, STEP } from "./where.ts";
+import { changeMatches, type Job, stepOf } from "./where.ts";
 
 /** The options of `deleteWhere`. */
 export interface DeleteWhereOptions<T = Item> extends FilterOption<T> {
@@ -45,14 +46,21 @@ function removal(subject = ""): Write {
 
 export async function deleteItem(handle: Handle, id: string | number): Promise<boolean> {
   const write = removal(targetOf(handle.baseKey, id));
-  return accepted(handle, await handle.when("read", () => writeTo(handle, SCRIPTS.delete, write))) !== "";
+  const result = await handle.when("read", async () => {
+    if (!handle.layout?.packed) return await writeTo(handle, SCRIPTS.delete, write);
+    let deleted = "";
+    await deletePacked(handle, [write.subject], (target) => deleted = target);
+    return deleted;
+  });
+  return accepted(handle, result) !== "";
 }
 
 export async function deleteItems(handle: Handle, ids: readonly (string | number)[]): Promise<number> {
   for (const id of ids) targetOf(handle.baseKey, id);
   let deleted = 0;
-  for (let at = 0; at < ids.length; at += STEP) {
-    const results = await Promise.allSettled(ids.slice(at, at + STEP).map((id) => deleteItem(handle, id)));
+  for (let at = 0, step; at < ids.length; at += step) {
+    step = stepOf(handle);
+    const results = await Promise.allSettled(ids.slice(at, at + step).map((id) => deleteItem(handle, id)));
     deleted += results.filter((result) => result.status === "fulfilled" && result.value).length;
     const error = results.find((result) => result.status === "rejected")?.reason;
     if (error) throw deleted > 0 ? afterSteps(error, `${handle.baseKey}: ${deleted} items were deleted`) : error;

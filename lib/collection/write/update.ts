@@ -6,6 +6,7 @@ import type { Handle } from "../storage/handle.ts";
 import { Refusal } from "../storage/refusals.ts";
 import { SCRIPTS } from "../storage/scripts.ts";
 import { type DeleteWhereOptions, whereJob } from "./delete.ts";
+import { refusePacked } from "./packed/add.ts";
 import { readAndWrite } from "./read_first.ts";
 import { accepted, encodeOptions, writeTo } from "./send.ts";
 import {
@@ -69,6 +70,7 @@ export async function update(
 ): Promise<string[]> {
   const request = updateRequest(handle, id, data, options);
   const result = await handle.when("write", () => {
+    refusePacked(handle, "update");
     handle.rules.check(request.item);
     return handle.schema ? sendJudged(handle, request.subject, request) : send(handle, request);
   });
@@ -79,6 +81,7 @@ export async function upsert(handle: Handle, data: unknown, options?: UpsertOpti
   const request = upsertRequest(handle, data, options);
   const { item } = request;
   const result = await handle.when("write", async () => {
+    refusePacked(handle, "upsert");
     handle.rules.check(item);
     if (!handle.schema) return send(handle, request);
     const shard = handle.placement.ofItem(item.parts) ?? handle.shards[0];
@@ -101,6 +104,7 @@ export async function increment(
   const { baseKey } = handle;
   const request = incrementRequest(handle, id, field, by, options);
   const result = await handle.when("write", () => {
+    refusePacked(handle, "increment");
     if (!handle.schema && !handle.rules.hasPattern(field)) return send(handle, request);
     // This sum is only for the pattern and the schema. The script works it out again, and checks its bounds.
     return sendJudged(handle, request.subject, request, (current) => {
@@ -123,6 +127,7 @@ export async function updateWhere(
   const change = changeOf(handle, options, item);
   const ids: string[] = [];
   await handle.when("write", () => {
+    refusePacked(handle, "updateWhere");
     handle.rules.check(item);
     return changeMatches({
       ...job,

@@ -1,4 +1,5 @@
 /** Applies one write to the matches of a query, in short steps that are each atomic. */
+import type { Handle } from "../storage/handle.ts";
 import { ConflictError } from "../../errors.ts";
 import type { Item } from "../item/item.ts";
 import { fetchRows } from "../query/run/by_target.ts";
@@ -13,12 +14,19 @@ import { afterSteps } from "../storage/refusals.ts";
 import { type OwnScript, SCRIPTS, type Written } from "../storage/scripts.ts";
 import type { Shard } from "../storage/shard.ts";
 import type { Write } from "../storage/write_queue.ts";
+import { deletePacked } from "./packed/delete.ts";
 import { accepted } from "./send.ts";
 
 /** How many items one script changes. */
 export const STEP = 200;
+/** A packed collection writes each block anew for every step that deletes from it, so its steps are far larger. */
+const PACKED_STEP = 50_000;
 /** How long an item that must be read first is tried while others keep writing it. */
 export const PATIENCE_MS = 30_000;
+
+export function stepOf({ layout }: Handle): number {
+  return layout?.packed ? PACKED_STEP : STEP;
+}
 
 export interface Job {
   query: Query;
@@ -90,7 +98,23 @@ class Run {
     }
   }
 
+  /** Packed items never change, so one that has matched still does when it is deleted. */
+  async #deletePacked(): Promise<void> {
+    const { query, range, desc, limit, lastId, onDone } = this.job;
+    const targets: string[] = [];
+    const deleteFound = (): Promise<void> =>
+      deletePacked(query.handle, targets.splice(0), (target) => (this.count++, onDone?.(target.slice(1))));
+    for await (const rows of scanRows(query, range, desc, { want: limit, batch: 4000, lastId })) {
+      for (const { id } of rows) {
+        if (targets.push(`#${id}`) >= Math.min(PACKED_STEP, limit - this.count)) await deleteFound();
+        if (this.count >= limit) return;
+      }
+    }
+    await deleteFound();
+  }
+
   async run(): Promise<void> {
+    if (this.job.query.handle.layout?.packed) return await this.#deletePacked();
     const { query, range, desc, limit, judge } = this.job;
     const { shards } = query.handle;
     const readsFirst = query.filter || judge;

@@ -23,13 +23,13 @@ async function step(query: Query, source: Source, page: Page, fields: Fetched, p
   if (plan.route === "index") return await source.index!.walk(query, page, fields);
   await pass.run(source, plan);
   const ranked = await first.result();
-  const picked = ranked.slice(0, want);
+  const picked = ranked.slice(0, Math.min(want, plan.blocks.mostFetched ?? want));
   const fetched = await source.fetch(query, range, picked.map(({ id }) => id), fields);
   const byId = new Map(fetched.map((row) => [row.id, row]));
   // An item that was updated after it was picked has moved, and is left for later.
   const rows = picked.flatMap(({ id, score }) => byId.get(id)?.score === score ? byId.get(id)! : []);
   const { clock, lastId: newest } = plan.blocks;
-  const next = ranked.length > want ? picked.at(-1) : undefined;
+  const next = ranked.length > picked.length ? picked.at(-1) : undefined;
   return { rows, next, clock, lastId: newest, leftSome: rows.length < picked.length };
 }
 

@@ -3,6 +3,7 @@ import { decodeItem, decodeRow, type Row } from "../../item/item.ts";
 import type { Handle } from "../../storage/handle.ts";
 import { SCRIPTS, type Summary } from "../../storage/scripts.ts";
 import type { Shard } from "../../storage/shard.ts";
+import { idsOfShard } from "../ids.ts";
 import { ALL_TIME, type WireRange } from "../range.ts";
 import { BATCH, isWritersTime } from "../source.ts";
 import type { BlockList, BlockRequest, Fetched, Moment, Selector, Source } from "../source.ts";
@@ -70,12 +71,7 @@ export class IndexedSource implements Source {
 
   /** Items that their writer dated can lie anywhere in time, so they are found by their ids. */
   async *written(selector: Selector, before: Moment, now: Summary, fields: Fetched): AsyncGenerator<Row[]> {
-    const { shards = 1, shard: own = 0, keptIds = 0 } = now.layout;
-    for (let id = before.lastId + 1; id <= now.lastDatedId;) {
-      const ids: number[] = [];
-      for (; id <= now.lastDatedId && ids.length < BATCH; id++) {
-        if (id <= keptIds || (id - 1) % shards === own) ids.push(id);
-      }
+    for (const ids of idsOfShard(now.layout, before.lastId + 1, now.lastDatedId)) {
       yield (await this.fetch(selector, ALL_TIME, ids, fields)).filter(({ score }) => isWritersTime(score));
     }
     if (now.clock <= before.clock) return;

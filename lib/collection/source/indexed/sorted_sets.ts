@@ -34,7 +34,7 @@ export class SortedSets implements Index {
 
   async estimate(selector: Selector, range: WireRange): Promise<Estimate> {
     // Sizing a term of many values takes longer than using columns that the process has already.
-    const thorough = !Timeline.of(this.handle, this.shard).isKnown;
+    const thorough = !Timeline.of(this.shard).isKnown;
     return await this.#ask(SCRIPTS.estimate, selector, { range, thorough }) ?? { entries: 0, items: 0 };
   }
 

@@ -209,7 +209,7 @@ class SegmentList implements BlockList {
 
 export async function listSegments(sets: SortedSets, selector: Selector, request: BlockRequest): Promise<BlockList> {
   const { handle, shard } = sets;
-  const timeline = Timeline.of(handle, shard);
+  const timeline = Timeline.of(shard);
   const snapshot = await timeline.update(handle, shard, request.pace.number);
   if (!snapshot) return NO_BLOCKS;
   return await new SegmentList(sets, selector, request, new Copies(handle, shard, timeline, snapshot)).prepare();

@@ -1,11 +1,11 @@
 /** What the process knows of one shard's timeline, and how it is brought up to date. */
-import type { Database } from "../../../../redis/database.ts";
 import type { Handle } from "../../../storage/handle.ts";
 import { SCRIPTS, type Surveyed } from "../../../storage/scripts.ts";
 import type { Shard } from "../../../storage/shard.ts";
+import { PerDatabase, vocabulariesOf } from "../../shared.ts";
 import { packCells, wantedFor } from "./cells.ts";
 import { CHANGED, type NumberColumn } from "../../../columns/column.ts";
-import { Vocabulary } from "../../../columns/dictionary.ts";
+import type { Vocabulary } from "../../../columns/dictionary.ts";
 import { firstWhere } from "../../../columns/binary_search.ts";
 import { compareEdges, encodeEdge, readEdge, START } from "./edge.ts";
 import { Expired } from "./expired.ts";
@@ -26,22 +26,7 @@ export interface Snapshot {
   lastDatedId: number;
 }
 
-/** What the shards of a collection share, whichever `Collection` asks. */
-interface Shared {
-  timelines: Map<string, Timeline>;
-  vocabularies: Map<string, WeakRef<Vocabulary>>;
-}
-
-const known = new WeakMap<Database, Map<string, Shared>>();
-
-function entry<Key, Value>(
-  map: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
-  key: Key,
-  make: () => Value,
-): Value {
-  if (!map.get(key)) map.set(key, make());
-  return map.get(key)!;
-}
+const timelines = new PerDatabase<Timeline>();
 
 function sameFields({ block: a }: Segment, { block: b }: Segment): boolean {
   return a !== undefined && b !== undefined && a.columns.size === b.columns.size && a.has(b.columns.keys());
@@ -55,26 +40,16 @@ export class Timeline {
   #snapshot?: Snapshot;
   #updating: Promise<unknown> = Promise.resolve();
 
-  private constructor(readonly vocabularies: Shared["vocabularies"], readonly baseKey: string) {}
+  private constructor(readonly vocabularyOf: (field: string) => Vocabulary) {}
 
-  static of({ baseKey }: Handle, { database, prefix }: Shard): Timeline {
-    const shared = entry(entry(known, database, () => new Map<string, Shared>()), baseKey, () => ({
-      timelines: new Map(),
-      vocabularies: new Map(),
-    }));
-    return entry(shared.timelines, prefix, () => new Timeline(shared.vocabularies, baseKey));
+  static of({ database, prefix, baseKey }: Shard): Timeline {
+    return timelines.get(database, prefix, () => new Timeline(vocabulariesOf(database, baseKey)));
   }
 
   /** Whether some query has used columns here. */
   get isKnown(): boolean {
     return this.#snapshot !== undefined;
   }
-
-  readonly vocabularyOf = (field: string): Vocabulary => {
-    let vocabulary = this.vocabularies.get(field)?.deref();
-    if (!vocabulary) this.vocabularies.set(field, new WeakRef(vocabulary = new Vocabulary(this.baseKey, field)));
-    return vocabulary;
-  };
 
   /** Looks at the timeline as it is after this call. Gives nothing if there is no collection. */
   update(handle: Handle, shard: Shard, query: number): Promise<Snapshot | undefined> {

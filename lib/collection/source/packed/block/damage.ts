@@ -6,6 +6,9 @@ import { bufferOf, expect } from "./bytes.ts";
 
 export const CHECKSUM_BYTES = 4;
 
+const WAY_OUT = "Restore a backup, or drop the block and keep the rest: rh reindex --drop-damaged-blocks, or " +
+  "reindex({ dropDamagedBlocks: true })";
+
 /** A block of a packed collection is not as it was written, so its items cannot be read. */
 export class DamagedBlockError extends RedisHelperError {
   /** The name of the block. */
@@ -13,7 +16,7 @@ export class DamagedBlockError extends RedisHelperError {
 
   /** `fault` says what is wrong with the block. */
   constructor(collection: string, block: string, fault: string, options?: ErrorOptions) {
-    super(`${collection}: the block ${block} is damaged: ${fault}`, options);
+    super(`${collection}: the block ${block} is damaged: ${fault}. ${WAY_OUT}`, options);
     this.block = block;
   }
 }
