@@ -7,7 +7,7 @@ export const REWORDINGS: [RegExp, string][] = [
   [/the option filter searches them$/, "--filter searches them"],
   [/^([^"]+): filter: /, "$1: --filter: "],
   [/^([^"]+): (?:find|aggregate): sortBy /, "$1: --sort "],
-  [/^([^"]+): aggregate: by: /, "$1: --by: "],
+  [/^([^"]+): aggregate: (by|having): /, "$1: --$2: "],
   [/\. Measures can be given other names.*/, ""],
   [/For times, use since, until or bucket$/, "For times, use --since, --until or --bucket"],
   [/by id, use get\(\)$/, "by id, use `rh get`"],

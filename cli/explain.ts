@@ -1,8 +1,8 @@
-/** Says why a query may have found nothing. */
+/** Says why a query may have found nothing, or not what was meant. */
 import { RedisHelperError } from "../lib/errors.ts";
-import { readTerms } from "../lib/internal.ts";
-import { nearest } from "../lib/options.ts";
+import { durationOf, lookUp, parseSearch, pathsOfField, readTerms, splitList, termsOfSearch } from "../lib/internal.ts";
 import { Collection } from "../mod.ts";
+import { durationsComparedAsText, fieldMeant, slipsIn } from "./hints.ts";
 import { clockTime, EXACT_TIME, type Item, timeOf } from "./output/items.ts";
 import { withReadProgress } from "./output/progress.ts";
 import { note } from "./output/terminal.ts";
@@ -22,41 +22,62 @@ function pathsIn(value: unknown, depth = 0): string[] {
     .flatMap(([name, inner]) => [name, ...pathsIn(inner, depth + 1).map((path) => `${name}.${path}`)]);
 }
 
-/** What in the spelling of terms, or of a filter, is taken literally and was hardly meant so. */
-function slipsIn(source: string, isFilter: boolean): string[] {
-  return [...readTerms(source, "")].flatMap(({ field, operator, text, quoted: isLiteral }) => {
-    if (isLiteral) return [];
-    const term = (value: string): string => `${field}:${operator}${value}`;
-    const parted = text.replace(/\s+(?:and\s+)?(?=[\p{L}_][^\s:]*:)/giu, ", ");
-    if (parted !== text) {
-      return `${quoted(text)} was read as one value. Terms need a comma between them: '${term(parted)}'`;
-    }
-    if (/^\d+x+$/i.test(text)) return `${text} is taken literally. Try --filter '${term(text.replace(/x+$/i, "*"))}'`;
-    if (isFilter || !text.includes("*")) return [];
-    return `In terms, * is taken literally. It is a wildcard in --filter '${term(text)}'`;
-  });
+/** The value that the first of the items to have this field has in it. */
+function exampleOf(field: string, sample: readonly Item[]): unknown {
+  return sample.map((item) => lookUp(item, field)).find((value) => value !== undefined && value !== null);
 }
 
-async function noteMissing(collection: Collection, fields: string[], options: QueryOptions): Promise<void> {
+/** Notes each field, or part of a computed field, that no item has. `searched` are those that `--search` names. */
+async function noteMissing(
+  collection: Collection,
+  fields: string[],
+  options: QueryOptions,
+  searched: string[] = [],
+): Promise<Item[]> {
   const sample = await collection.find("", { limit: SAMPLE, includeMeta: false });
   const known = new Set(["_id", "_ts", ...sample.flatMap((item) => pathsIn(item))]);
-  for (const field of new Set(fields).difference(known)) {
+  const isAbsent = async (field: string): Promise<boolean> => {
     const filter = { [field]: { not: null } };
-    const counts = await withReadProgress(() => collection.count("", { ...options, filter }));
-    if (typeof counts !== "number" || counts > 0) continue;
-    const meant = [...known].find((path) => path.endsWith(`.${field}`)) ?? nearest(field, known);
-    const where = hasRange(options) ? " in that range" : "";
-    note(`No item${where} has the field ${quoted(field)}.${meant ? ` Did you mean ${quoted(meant)}?` : ""}`);
+    return !known.has(field) &&
+      await withReadProgress(() => collection.count("", { ...options, search: undefined, filter })) === 0;
+  };
+  const where = hasRange(options) ? " in that range" : "";
+  const missing = new Set<string>();
+  for (const field of new Set([...fields, ...searched])) {
+    const paths = pathsOfField(field);
+    // A stored field may have the name of a formula whose parts no item has.
+    if (paths.every((path) => known.has(path)) || !await isAbsent(field)) continue;
+    for (const path of paths) if (path === field || await isAbsent(path)) missing.add(path);
   }
+  for (const field of missing) {
+    const meant = fieldMeant(field, known);
+    const advice = meant
+      ? ` Did you mean ${quoted(meant)}?`
+      : searched.includes(field)
+      ? " To search for words with a colon, put them in double quotes."
+      : "";
+    note(`No item${where} has the field ${quoted(field)}.${advice}`);
+  }
+  return sample;
 }
 
 async function noteCause(collection: Collection, terms: string, options: QueryOptions, more: string[]): Promise<void> {
-  const { filter = "", ...time } = options;
+  const { filter = "", search = "", searchFields, ...time } = options;
   const slips = [...slipsIn(terms, false), ...slipsIn(filter, true)];
   if (slips.length > 0) return slips.forEach(note);
   if (await collection.count("", time) !== 0) {
-    const fields = [terms, filter].flatMap((source) => Array.from(readTerms(source, ""), ({ field }) => field));
-    return noteMissing(collection, [...fields, ...more], time);
+    const written = [terms, filter].flatMap((source) => [...readTerms(source, "")]);
+    const fields = [...written.map(({ field }) => field), ...splitList(searchFields ?? ""), ...more];
+    const searched = searchFields ? [] : termsOfSearch(parseSearch(search)).flatMap(({ field }) => field ?? []);
+    const sample = await noteMissing(collection, fields, time, searched);
+    for (const { field, operator, text } of written) {
+      const example = exampleOf(field, sample);
+      if (!/[<>]/.test(operator) || durationOf(text) !== null || durationOf(example) === null) continue;
+      note(
+        `${field} holds text such as ${example}. Try --filter 'duration(${field}):${operator}${text}', in milliseconds`,
+      );
+    }
+    return;
   }
   const ends = await Promise.all([false, true].map(async (desc) => {
     const [item] = await collection.find("", {
@@ -71,8 +92,8 @@ async function noteCause(collection: Collection, terms: string, options: QueryOp
   note(ends[0] ? `No item is in that range. They are dated ${ends.join(" to ")}.` : `${collection.baseKey} is empty.`);
 }
 
-/** A hint's queries are not the user's: they stay out of the statistics, and their failure is no failure. */
-async function aside({ baseKey }: Collection, hint: (collection: Collection) => Promise<void>): Promise<void> {
+/** Runs the queries behind a hint. They are left out of the statistics, and if they fail the hint is simply not given. */
+async function aside({ baseKey }: Collection, hint: (collection: Collection) => Promise<unknown>): Promise<void> {
   await Collection.getModel(baseKey, { stats: false }).then(hint).catch((error) => {
     if (!(error instanceof RedisHelperError)) throw error;
   });
@@ -91,4 +112,22 @@ export function explainNothing(
   more: string[] = [],
 ): Promise<void> {
   return aside(collection, (quiet) => noteCause(quiet, terms, options, more));
+}
+
+/** Notes the comparisons that give a plausible wrong answer. The query must have been read without an error. */
+export function explainComparisons(terms: string, { filter = "", search }: QueryOptions, more: string[] = []): void {
+  for (const hint of durationsComparedAsText([terms, filter, ...more], search)) note(hint);
+}
+
+/** Notes the sort keys that no item has, and those that hold durations as text. `first` is the first item found. */
+export function explainSort(
+  collection: Collection,
+  fields: string[],
+  first: Item,
+  options: QueryOptions,
+): Promise<void> {
+  for (const field of fields.filter((field) => durationOf(lookUp(first, field)) !== null)) {
+    note(`${field} is sorted as text. To sort by the length of time, use duration(${field}) in --sort.`);
+  }
+  return explainFields(collection, fields.filter((field) => lookUp(first, field) === undefined), options);
 }

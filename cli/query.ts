@@ -1,6 +1,6 @@
 /** The arguments that the query commands share. */
-import { zoneOr } from "../lib/internal.ts";
-import { type FlagValues, nameList, UsageError } from "./command.ts";
+import { META_FIELDS, splitList, zoneOr } from "../lib/internal.ts";
+import { type FlagValues, UsageError } from "./command.ts";
 
 /** How terms are written, for `--help`. */
 export const TERMS_HELP =
@@ -10,6 +10,16 @@ export const TERMS_HELP =
 /** The flag for conditions on any field. */
 export const FILTER_FLAG = {
   filter: { value: "TERMS", join: ",", help: "Conditions on any field, with * as a wildcard: 'ms:>800, uri:/api/*'" },
+} as const;
+
+/** How computed fields are written, for `--help`. */
+export const FIELDS_HELP = "A field may be computed: date(f), month(f), weekday(f), hour(f), bin(f, 100), route(f), " +
+  "pattern(f), duration(f), severity(f), price * qty, or user.country through a reference.";
+
+/** The flags for words in any field. Only the commands that read take them. */
+export const SEARCH_FLAGS = {
+  "search": { value: "TEXT", help: `Words in any field: 'timeout -level:info (host:a OR host:b) "no route"'` },
+  "search-fields": { value: "FIELDS", join: ",", help: "The only fields that --search looks at" },
 } as const;
 
 /** The flag for the zone in which times are read and shown. */
@@ -31,9 +41,14 @@ export const QUERY_FLAGS = {
   ...ZONE_FLAG,
 } as const;
 
+/** The flags that narrow a command that only reads. */
+export const READ_FLAGS = { ...SEARCH_FLAGS, ...QUERY_FLAGS } as const;
+
 /** Those flags as options of `find` and its relatives. */
 export interface QueryOptions {
   filter?: string;
+  search?: string;
+  searchFields?: string;
   since?: string;
   until?: string;
   startTs?: string;
@@ -52,9 +67,19 @@ export function zoneOf(flag: string | undefined): string {
 }
 
 /** The flags as options. */
-export function queryOptions(flags: FlagValues<typeof QUERY_FLAGS>): QueryOptions {
+export function queryOptions(flags: FlagValues<typeof READ_FLAGS>): QueryOptions {
   const { filter, since, until, "start-ts": startTs, "end-ts": endTs, "insert-ts": insertTs } = flags;
-  return { filter, since, until, startTs, endTs, insertTs, tsTz: zoneOf(flags.tz) };
+  const { search, "search-fields": searchFields } = flags;
+  if (searchFields && !search) throw new UsageError("--search-fields needs --search");
+  // A write refuses the option `search` even if it is undefined.
+  const searching = search ? { search, searchFields } : {};
+  return { filter, ...searching, since, until, startTs, endTs, insertTs, tsTz: zoneOf(flags.tz) };
+}
+
+/** The options by which a read gives only the fields and paths of `--fields`. */
+export function narrowedTo(fields: string[] | undefined): { getFields?: string[]; allFields?: false } {
+  const getFields = fields?.filter((name) => !META_FIELDS.includes(name));
+  return !getFields ? {} : getFields.length > 0 ? { getFields } : { allFields: false };
 }
 
 /** Whether they give a time range. */
@@ -64,7 +89,7 @@ export function hasRange({ since, until, startTs, endTs }: QueryOptions): boolea
 
 /** The names in `--sort`, without their signs. */
 export function sortedFields(sort: string | undefined): string[] {
-  return nameList(sort).map((name) => name.replace(/^[-+]\s*/, ""));
+  return splitList(sort ?? "").map((name) => name.replace(/^[-+]\s*/, ""));
 }
 
 /** Terms that were given as one argument or as several. */

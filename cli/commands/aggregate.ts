@@ -1,79 +1,80 @@
-import { parseMeasures } from "../../lib/internal.ts";
-import { stdout } from "../../lib/runtime/stdio.ts";
-import { defineCommand, limitOf, nameList, UsageError } from "../command.ts";
-import { explainFields, explainNothing } from "../explain.ts";
+import process from "node:process";
+import { type AggregateReport, aggregateReport, fieldsOfMeasure, handleOf } from "../../lib/internal.ts";
+import { defineCommand, limitOf, UsageError } from "../command.ts";
+import { explainComparisons, explainFields, explainNothing } from "../explain.ts";
+import { adviceOnSkipped } from "../hints.ts";
 import { openCollection } from "../open.ts";
-import { bucketLabels, type Item, withClockTimes } from "../output/items.ts";
+import { AGGREGATE_FORMATS, printAggregate } from "../output/aggregates.ts";
 import { withReadProgress } from "../output/progress.ts";
-import { printJson, printTable } from "../output/results.ts";
 import { note } from "../output/terminal.ts";
 import { quoted } from "../output/words.ts";
-import { joinTerms, QUERY_FLAGS, queryOptions, sortedFields, TERMS_HELP } from "../query.ts";
+import { FIELDS_HELP, joinTerms, queryOptions, READ_FLAGS, sortedFields, TERMS_HELP } from "../query.ts";
 
-/** Three decimals, or four digits if that says more. */
-function rounded(value: unknown): unknown {
-  if (typeof value !== "number" || Number.isInteger(value)) return value;
-  return Number(Math.abs(value) >= 1 ? value.toFixed(3) : value.toPrecision(4));
+/** The fields behind the columns that have no value but 0 in any row, and whether all of the measures are such. */
+function blanksIn({ rows, keys, measures }: AggregateReport): { fields: string[]; isAllBlank: boolean } {
+  const isBlank = ({ name }: { name: string }): boolean => rows.every((row) => row[name] === null || row[name] === 0);
+  const fields = [
+    ...keys.filter(isBlank).map(({ field }) => field),
+    ...measures.filter(isBlank).flatMap(fieldsOfMeasure),
+  ];
+  return { fields, isAllBlank: measures.every(isBlank) };
 }
 
 export const command = defineCommand({
   usage: "COLLECTION MEASURES [TERMS...]",
-  details: "MEASURES are count, count(f), distinct(f), sum(f), avg(f), min(f), max(f), median(f) and percentiles " +
-    "such as p95(f), on any fields, in one argument. On a terminal, numbers are rounded, and bars show the measure " +
-    `that the rows are sorted by. ${TERMS_HELP}`,
+  details:
+    "MEASURES are count, count(f), distinct(f), sum(f), avg(f), min(f), max(f), median(f), percentiles such as " +
+    "p95(f), countIf(filter) and share(filter), in one argument. name= in front of a measure or a --by field names " +
+    `its column. ${FIELDS_HELP} On a terminal, numbers are rounded, and bars show the measure that the rows are ` +
+    `sorted by. ${TERMS_HELP}`,
   flags: {
-    by: { value: "FIELDS", join: ",", help: "A row for each value of these fields" },
-    bucket: { value: "SIZE", help: "A row for each stretch of time: 30s, 5m, 1h, 1d" },
-    sort: {
+    "by": { value: "FIELDS", join: ",", help: "A row for each value of these fields" },
+    "bucket": { value: "SIZE", help: "A row for each stretch of time: 30s, 5m, 1h, 1d" },
+    "having": { value: "TERMS", join: ",", help: "Only the rows that pass, by their columns: 'count:>100'" },
+    "sort": {
       value: "COLUMNS",
       join: ",",
       help: "Order by these; - in front is descending (default: the first measure, largest first)",
     },
-    limit: { value: "N", short: "n", help: "How many rows to show (default: all)" },
-    ...QUERY_FLAGS,
+    "limit": { value: "N", short: "n", help: "How many rows to show (default: all)" },
+    "format": { value: "FORMAT", choices: AGGREGATE_FORMATS, help: "How to print the rows (default: table)" },
+    "exit-code": { help: "Exit with 1 if there is a row, for an alert" },
+    ...READ_FLAGS,
   },
   examples: [
     "rh aggregate log:request 'count, avg(ms), p95(ms)' --by uri --since 1h",
     "rh aggregate log:request 'distinct(user)' status:200 --bucket 1d",
     "rh aggregate air:flight 'count, avg(delay)' --by origin --sort '-avg(delay)' -n 10",
+    "rh aggregate log:request 'errors=share(status:>=500)' --by 'route(uri)' --having 'errors:>0.05' --exit-code",
   ],
   async run([key, asked, ...words], flags) {
     const stray = words.find((word) => /^(count|\w+\([^:]*\)),?$/.test(word));
     if (stray) {
       throw new UsageError(`${quoted(stray)} is not a term. Measures are one argument, as in 'count, avg(ms)'`);
     }
-    const [terms, options, by] = [joinTerms(words), queryOptions(flags), nameList(flags.by)];
-    const shape = { by, bucket: flags.bucket, sortBy: flags.sort, limit: limitOf(flags.limit, null) };
+    const { by, bucket, having, sort: sortBy, format = flags.json ? "json" : "table" } = flags;
+    if (flags.json && format !== "json") throw new UsageError(`--json and --format ${format} exclude each other`);
+    const [terms, options] = [joinTerms(words), queryOptions(flags)];
+    const shape = { by, bucket, having, sortBy, limit: limitOf(flags.limit, null) };
     const collection = await openCollection(key);
-    const result = await withReadProgress(() => collection.aggregate(asked, terms, { ...options, ...shape }));
-    const rows = [result].flat() as Item[];
-    const measures = parseMeasures(asked, key);
+    const report = await withReadProgress(() =>
+      aggregateReport(handleOf(collection), asked, terms, { ...options, ...shape })
+    );
+    // Set before printing, so that it holds even if the reader of the output leaves early.
+    if (flags["exit-code"] && report.rows.length > 0) process.exitCode = 1;
+    await printAggregate(report, format, {
+      hasBuckets: Boolean(bucket),
+      sorted: sortedFields(sortBy),
+      zone: options.tsTz,
+    });
 
-    if (flags.json) await printJson(result);
-    else if (rows.length === 0) note("No items match.");
-    else {
-      const names = measures.map(({ name }) => name);
-      const starts = flags.bucket ? bucketLabels(rows.map(({ start }) => start as Date), options.tsTz) : undefined;
-      const cells = rows.map((row, i) => {
-        const shown = withClockTimes(row, options.tsTz);
-        const values = names.map((name) => stdout.isTerminal() ? rounded(shown[name]) : shown[name]);
-        return [
-          ...starts ? [starts[i]] : [],
-          ...by.map((field) => shown[field] === "" ? '""' : shown[field]),
-          ...values,
-        ];
-      });
-      const charted = sortedFields(flags.sort).find((name) => names.includes(name)) ?? names[0];
-      const bars = stdout.isTerminal() && rows.length > 1 ? rows.map((row) => row[charted]) : undefined;
-      await printTable([...starts ? ["start"] : [], ...by, ...names], cells, ["start"], bars);
-    }
-
-    const isBlank = (name: string): boolean => rows.every((row) => row[name] === null || row[name] === 0);
-    const blank = [
-      ...by.filter(isBlank),
-      ...measures.flatMap(({ name, field }) => field && isBlank(name) ? field : []),
-    ];
-    if (measures.every(({ name }) => isBlank(name))) await explainNothing(collection, terms, options, blank);
-    else await explainFields(collection, blank, options);
+    // cron mails whatever a job prints, so an alert says nothing about finding nothing. It does report a mistyped field.
+    const isAlert = flags["exit-code"];
+    if (report.rows.length === 0 && format === "table" && !isAlert) note(having ? "No row passes." : "No items match.");
+    for (const skipped of report.skipped) note(adviceOnSkipped(skipped));
+    explainComparisons(terms, options, report.measures.flatMap(({ filter }) => filter ?? []));
+    const { fields, isAllBlank } = blanksIn(report);
+    if (isAllBlank && !isAlert) await explainNothing(collection, terms, options, fields);
+    else await explainFields(collection, fields, options);
   },
 });

@@ -1,6 +1,6 @@
 import { printableLines } from "../../lib/prompts/printable.ts";
 import { defineCommand, limitOf, nameList, UsageError, wholeNumber } from "../command.ts";
-import { explainFields, explainNothing } from "../explain.ts";
+import { explainComparisons, explainNothing, explainSort } from "../explain.ts";
 import { exported, writeItems } from "../formats/item_writer.ts";
 import { openCollection } from "../open.ts";
 import { inOrder } from "../output/column_order.ts";
@@ -9,10 +9,9 @@ import { withReadProgress } from "../output/progress.ts";
 import { printJson } from "../output/results.ts";
 import { note, paint, print } from "../output/terminal.ts";
 import { grouped, quoted } from "../output/words.ts";
-import { joinTerms, QUERY_FLAGS, queryOptions, sortedFields, TERMS_HELP } from "../query.ts";
+import { FIELDS_HELP, joinTerms, narrowedTo, queryOptions, READ_FLAGS, sortedFields, TERMS_HELP } from "../query.ts";
 
 const FORMATS = ["table", "json", "jsonl", "csv"];
-const META = ["_id", "_ts", "_pos"];
 
 function formatOf({ format, json }: { format?: string; json?: boolean }): string {
   if (format === undefined) return json ? "json" : "table";
@@ -37,26 +36,26 @@ async function show(
 
 export const command = defineCommand({
   usage: "COLLECTION [TERMS...]",
-  details: `The newest come first, or the oldest when the range has a start. ${TERMS_HELP}`,
+  details: `The newest come first, or the oldest when the range has a start. ${TERMS_HELP} ${FIELDS_HELP}`,
   flags: {
-    ...QUERY_FLAGS,
+    ...READ_FLAGS,
     limit: { value: "N", short: "n", help: "How many to show, or all (default: 20)" },
     offset: { value: "N", help: "How many to pass over first" },
     sort: { value: "FIELDS", join: ",", help: "Order by these fields; - in front is descending, as in city,-age" },
     order: { value: "ORDER", choices: ["newest", "oldest"], help: "Which come first" },
-    fields: { value: "FIELDS", join: ",", help: "Only these fields; _id and _ts may be among them" },
+    fields: { value: "FIELDS", join: ",", help: "Only these fields or paths; _id and _ts may be among them" },
     format: { value: "FORMAT", help: `${FORMATS.join(", ")}, or a template such as '{status} {uri}'` },
   },
   examples: [
     "rh find log:request status:500 status:503 --since 1h",
     "rh find log:request 'status:>=400, host:!a.example' --fields _ts,status,uri",
     "rh find log:request --filter 'uri:/api/*, ms:>800' --sort -ms",
+    "rh find log:app --search 'timeout payment -level:info'",
     "rh find log:request --limit 3 --format '{_ts} {uri} took {ms:.1f} ms'",
   ],
   async run([key, ...terms], flags) {
     const [format, query, options] = [formatOf(flags), joinTerms(terms), queryOptions(flags)];
     const fields = flags.fields ? nameList(flags.fields) : undefined;
-    const getFields = fields?.filter((name) => !META.includes(name));
     const limit = limitOf(flags.limit, 20);
     const offset = wholeNumber("offset", flags.offset);
     const collection = await openCollection(key);
@@ -64,7 +63,7 @@ export const command = defineCommand({
       collection.find(query, {
         ...options,
         ...format !== "json" && EXACT_TIME,
-        ...getFields && (getFields.length > 0 ? { getFields } : { allFields: false }),
+        ...narrowedTo(fields),
         limit,
         offset,
         desc: flags.order && flags.order === "newest",
@@ -73,12 +72,9 @@ export const command = defineCommand({
     ) as unknown as Item[] | Record<string, Item[]>;
     const explain = (): Promise<void> => {
       const items = Object.values(found).flat();
+      explainComparisons(query, options);
       if (items.length === 0) return explainNothing(collection, query, options);
-      return explainFields(
-        collection,
-        sortedFields(flags.sort).filter((name) => !Object.hasOwn(items[0], name)),
-        options,
-      );
+      return explainSort(collection, sortedFields(flags.sort), items[0], options);
     };
     if (format === "json") return printJson(found).then(explain);
     const { expectedFields } = await collection.definition();

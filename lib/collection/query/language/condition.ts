@@ -3,8 +3,6 @@ import { compareDecimals } from "../../item/decimal.ts";
 import { tokenOf } from "../../source/packed/block/token.ts";
 import { compareText, type ParsedTerms } from "./terms.ts";
 
-export { tokenOf };
-
 /** What is known of a test's answer for numbers, so that a column of numbers seldom needs the test itself. */
 export interface Span {
   /** Every finite number below `low` or above `high` fails. */

@@ -8,7 +8,7 @@
 import { brief } from "../../definition/rules.ts";
 import { nameFault } from "../../item/item.ts";
 import { endOfQuote, unescaped } from "./brackets.ts";
-import { type FunctionName, FUNCTIONS, readsTimes } from "./functions/table.ts";
+import { FUNCTION_NAMES, type FunctionName, readsTimes } from "./functions/table.ts";
 
 export type Operator = "+" | "-" | "*" | "/";
 
@@ -29,7 +29,7 @@ export interface ParsedField {
 /** Formulas are worked out by recursion, so their size has a limit. */
 const MOST_OPERANDS = 100;
 
-const NAMES = Object.keys(FUNCTIONS).join("|");
+const NAMES = FUNCTION_NAMES.join("|");
 const CALL = new RegExp(String.raw`(${NAMES})\(`, "iy");
 const SPACED_OPERATOR = /\s[-+*/](?=\s|$)/y;
 const NUMBER = /^-?(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?$/i;

@@ -27,6 +27,8 @@ export interface ParsedMeasure {
   rank?: Rank;
   /** What `countIf` and `share` test each item for. */
   predicate?: Predicate;
+  /** That filter as it was written. */
+  filter?: string;
 }
 
 /** The fields that a measure reads. */
@@ -50,7 +52,7 @@ function parseMeasure(name: string, spelling: unknown, caller: string, zone?: st
   if (!kind) return refuse("is unknown", didYouMean(OTHER_NAMES.get(word) ?? word, [...KINDS, "median"]));
   if (kind === "countIf" || kind === "share") {
     const predicate = filterPredicate(field, `${caller}: ${kind}`, zone);
-    return predicate ? { name, kind, predicate } : refuse(`needs a filter, as in ${kind}(status:>=500)`);
+    return predicate ? { name, kind, predicate, filter: field } : refuse(`needs a filter, as in ${kind}(status:>=500)`);
   }
   if (!field) return refuse(`needs a field, as in ${word}(ms)`);
   if (field !== "_ts" || (kind !== "min" && kind !== "max")) checkPath(field, caller);

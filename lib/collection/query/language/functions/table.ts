@@ -38,6 +38,8 @@ export const FUNCTIONS = {
 
 export type FunctionName = keyof typeof FUNCTIONS;
 
+export const FUNCTION_NAMES: readonly string[] = Object.keys(FUNCTIONS);
+
 /** Whether the function reads times, and so can be given `_ts`. */
 export function readsTimes(name: FunctionName): boolean {
   return Object.hasOwn(CALENDAR_PARTS, name);
