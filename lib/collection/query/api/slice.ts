@@ -12,7 +12,7 @@ interface SliceOptions {
 }
 
 function isPosition(value: unknown): value is number {
-  return Number.isInteger(value) && value as number >= 0 && value as number <= LAST_POSITION;
+  return Number.isInteger(value) && Number(value) >= 0 && Number(value) <= LAST_POSITION;
 }
 
 /** The options with such positions turned into `offset` and `limit`. As in a slice, `end` is not included. */

@@ -105,7 +105,7 @@ export class ComputedColumns {
     const isOfTime = argument.kind === "path" && argument.path === "_ts";
     const source = isOfTime ? this.#column(this.surroundings.timeColumn) : this.#operand(argument);
     // The column of times is in microseconds.
-    const mapTime = (micros: unknown): unknown => map(new Date(Math.floor(micros as number / 1000)));
+    const mapTime = (micros: unknown): unknown => map(new Date(Math.floor(Number(micros) / 1000)));
     const mapper = new ColumnMapper(this.#vocabulary(text), isOfTime ? mapTime : map);
     return (block, rows) => mapper.apply(source(block, rows), rows);
   }
