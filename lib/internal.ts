@@ -1,4 +1,5 @@
 /** What `rh` needs of collections, connections and time beyond `mod.ts`. It is not exported, and may change freely. */
+export * from "./internal/dashboard.ts";
 export * from "./internal/writes.ts";
 export * from "./internal/queries.ts";
 export * from "./collection/admin/backup/mod.ts";
