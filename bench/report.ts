@@ -4,6 +4,7 @@ const rounded = (value: number, digits: number): string =>
   value.toLocaleString("en-US", { maximumSignificantDigits: digits });
 
 export const whole = (count: number): string => Math.round(count).toLocaleString("en-US");
+export const bytesEach = (bytes: number): string => `${rounded(bytes, 3)} B`;
 export const megabytes = (bytes: number): string => `${rounded(bytes / 1e6, 3)} MB`;
 export const percent = (share: number): string => `${rounded(share * 100, 2)}%`;
 export const times = (ratio: number): string => `${rounded(ratio, ratio < 1 ? 2 : 3)} ×`;
