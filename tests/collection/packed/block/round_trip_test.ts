@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { CHANGED, pack, textsOf } from "../../../../lib/collection/columns/column.ts";
 import { Vocabulary } from "../../../../lib/collection/columns/dictionary.ts";
-import { exactly, sourcesOf, textsAtPath, valueIn } from "../../../../lib/collection/columns/paths.ts";
+import { exactly, shapeAt, sourcesOf, textsAtPath, valueIn } from "../../../../lib/collection/columns/paths.ts";
 import { decodeItem, NO_FIELDS } from "../../../../lib/collection/item/item.ts";
 import { tokenOf } from "../../../../lib/collection/source/packed/block/token.ts";
 import { encodeValue } from "../../../../lib/collection/item/values.ts";
@@ -94,7 +94,7 @@ const path = fc.array(key, { minLength: 1, maxLength: 3 }).map((keys) => keys.jo
 
 Deno.test("any items come back exactly, whole or by column", async () => {
   const items = fc.array(objectOf(key, value), { maxLength: 12 });
-  const paths = fc.array(fc.oneof(path, key.map(exactly)), { minLength: 8, maxLength: 8 });
+  const paths = fc.array(fc.oneof(path, path, key.map(exactly), path.map(shapeAt)), { minLength: 8, maxLength: 8 });
   await fc.assert(fc.property(items, paths, (items, paths) => void check(rowsOf(items), paths)), {
     seed: 1,
     numRuns: 400,

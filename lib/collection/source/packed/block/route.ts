@@ -1,7 +1,6 @@
 /** Finds the values of a field or a path in a block's tree, with as few of its columns as possible. */
-import { valueAtPath } from "../../../../input/paths.ts";
 import { Vocabulary } from "../../../columns/dictionary.ts";
-import { exactly, sourcesOf, textsAtPath } from "../../../columns/paths.ts";
+import { exactly, sourcesOf, textsAtPath, valueIn } from "../../../columns/paths.ts";
 import { nameFault } from "../../../item/item.ts";
 import { decodeValue, encodeValue } from "../../../item/values.ts";
 import { type Cells, cellsOfTexts, mapCells, textAt } from "./cells.ts";
@@ -68,7 +67,7 @@ function textsOfField({ root, rareFields }: Tree, field: string, rows: number, c
 /** Follows the path into each distinct value once. */
 function cellsInside(cells: Cells, path: string): Cells {
   const { values } = cells;
-  const inside = (at: number): string => encodeValue(valueAtPath(decodeValue(values.text(at)), path) ?? null);
+  const inside = (at: number): string => encodeValue(valueIn({ node: decodeValue(values.text(at)) }, `node.${path}`));
   return mapCells(cells, ["", ...Array.from({ length: values.count }, (_, at) => inside(at))]);
 }
 
