@@ -172,6 +172,18 @@ test("each referenced item is fetched once, in batches", async ({ make, connecti
   assert.ok(fetches.length < 30);
 });
 
+onEveryRoute("many references give the same answers from the other collection's columns", async ({ make, fill }) => {
+  await make({ uniqueField: "code" }, "region").addMany(range(3).map((code) => ({ code, zone: `z${code}` })));
+  const users = make({ uniqueField: "name", referenceFields: "region--t:region" }, "user");
+  const ids = await users.addMany(range(900).map((name) => ({ name, region: name % 3 })));
+  const keys = range(1200).map((n) => [n, String(n), ids[n] ?? "t:user:99999"][Math.floor(n / 3) % 3]);
+  const orders = await fill(keys.map((user) => ({ user })), { referenceFields: "user--t:user" });
+  const zones = async () => valuesOf(await orders.aggregate("count", "", { by: "z=user.region.zone", sortBy: "z" }));
+  assert.deepEqual(await zones(), [["z0", 300], ["z1", 300], ["z2", 300], [null, 300]]);
+  await Promise.all([users.update(0, { region: 1 }), users.delete(2)]);
+  assert.deepEqual(await zones(), [["z0", 299], ["z1", 301], ["z2", 299], [null, 301]]);
+});
+
 test("a path filter passes over an array that contains itself", async ({ make }) => {
   const c = make({ pickleFields: "v" });
   const loop = [{ x: 1 }];

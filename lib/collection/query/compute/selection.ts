@@ -36,7 +36,7 @@ export class Selection {
   /** Rejects if a field is neither a formula that can be read nor a stored name. Mostly there is nothing to wait for. */
   check(): Promise<void> | undefined {
     const faults = [...this.#tested.faults, ...this.#wanted.faults];
-    return faults.length > 0 ? this.#checked ??= refuseUnreadable(this.query, new Map(faults)) : undefined;
+    return faults.length > 0 ? this.#checked ??= refuseUnreadable(this.query.handle, new Map(faults)) : undefined;
   }
 
   /** What storage knows of a block, without its least and greatest values for fields that are computed here. */

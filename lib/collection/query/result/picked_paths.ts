@@ -1,5 +1,6 @@
 /** Lets the list of fields of a read have paths. `getFields: "req.url"` gives items such as `{ "req.url": "/cart" }`. */
 import { setOwn } from "../../../input/paths.ts";
+import { valueAt } from "../../columns/column.ts";
 import { lookUp, sourcesOf } from "../../columns/paths.ts";
 import type { Row } from "../../item/item.ts";
 import type { Handle } from "../../storage/handle.ts";
@@ -18,8 +19,11 @@ export class PickedPaths {
     const references = referenceFieldsOf(this.handle);
     const paths = this.names.filter((name) => references.some(([field]) => name.startsWith(`${field}.`)));
     if (paths.length === 0) return;
-    for (const [row, values] of (await new PathReader(this.handle, paths).read(rows)).entries()) {
-      paths.forEach((path, at) => values[at] !== null && setOwn(rows[row].item, path, values[at]));
+    for (const [at, column] of (await new PathReader(this.handle, paths).readRows(rows)).entries()) {
+      for (const [row, { item }] of rows.entries()) {
+        const value = valueAt(column, row);
+        if (value !== null) setOwn(item, paths[at], value);
+      }
     }
   }
 

@@ -1,5 +1,6 @@
 /** Follows paths through references, such as `user.country`, into the collections that they point at. */
-import { CHANGED, valueAt } from "../../columns/column.ts";
+import type { Block } from "../../columns/block.ts";
+import { CHANGED, type Column, valueAt } from "../../columns/column.ts";
 import { blockOfRows, fieldsFor } from "../../columns/from_rows.ts";
 import { QueryMemory } from "../../columns/memory.ts";
 import { splitReference } from "../../definition/declaration.ts";
@@ -8,9 +9,16 @@ import { targetOf } from "../../item/targets.ts";
 import { Handle } from "../../storage/handle.ts";
 import { ComputedColumns, type Referenced } from "../compute/computed/columns.ts";
 import { fetchRows } from "../run/by_target.ts";
+import { readEveryBlock } from "./whole_collection.ts";
 
 /** About what one value of one referenced item takes while a query runs. */
 const VALUE_BYTES = 100;
+/**
+ * Fetching an item takes some twenty times as long as finding it in columns that are in memory. So once a query has
+ * referred to `fewestKeys` items, and to this share of their collection, it reads the whole collection's columns
+ * instead. It does not if that would be more than `mostValues`, which bounds the memory.
+ */
+const WHOLE_READ = { fewestKeys: 500, share: 1 / 16, mostValues: 500_000 };
 
 const opened = new WeakMap<Handle, Map<string, Handle>>();
 
@@ -40,55 +48,105 @@ export class PathReader {
     this.#columns = new ComputedColumns({ collection: handle.baseKey, timeColumn: CHANGED, references }, paths);
   }
 
-  /** The stored fields that the items must have been fetched with. */
-  get fields(): string[] | undefined {
-    return fieldsFor([...this.#columns.stored]);
+  /** The columns that a block must have. */
+  get columns(): string[] {
+    return [...this.#columns.stored];
   }
 
-  /** For each row, the value of each path. */
-  async read(rows: readonly Row[]): Promise<unknown[][]> {
-    if (rows.length === 0) return [];
-    const stored = blockOfRows(this.handle.baseKey, rows, [...this.#columns.stored]);
-    const every = Int32Array.from(rows.keys());
-    await this.#columns.loadReferences(stored, every);
-    const { columns } = this.#columns.addTo(stored, every);
-    return rows.map((_, row) => this.paths.map((path) => valueAt(columns.get(path)!, row)));
+  /** A column for each path. */
+  async readBlock(block: Block): Promise<Column[]> {
+    const every = new Int32Array(block.size).map((_, row) => row);
+    await this.#columns.loadReferences(block, every);
+    const { columns } = this.#columns.addTo(block, every);
+    return this.paths.map((path) => columns.get(path)!);
+  }
+
+  readRows(rows: readonly Row[]): Promise<Column[]> {
+    return this.readBlock(blockOfRows(this.handle.baseKey, rows, this.columns));
   }
 }
 
-/** What one query has learnt of the items that one field refers to. It fetches each of them once. */
+/** What one query has learnt of the items that one field refers to. It reads each of them once. */
 class ReferencedItems implements Referenced {
   readonly #paths: string[] = [];
-  /** For each key that has been looked up, the value of each path. A key that points at nothing has none. */
-  readonly #values = new Map<unknown, unknown[]>();
+  /** For each path, its value in each item that has been read. */
+  readonly #values: unknown[][] = [];
+  /** The place of each item among those values, by its `#nameOf`. It is -1 for a key that points at nothing. */
+  readonly #places = new Map<number | string, number>();
   #reader?: PathReader;
+  #size?: number;
+  #hasAll = false;
   /** Loads go one after the other, so that two shards never fetch the same item. */
   #loading: Promise<void> = Promise.resolve();
 
   constructor(readonly field: string, readonly other: Handle, readonly memory: QueryMemory) {}
 
+  /** The number of an id, or else the key as text, since `7` and `"7"` are the same unique value. */
+  #nameOf(key: string | number): number | string {
+    const target = typeof key === "string" && key.startsWith(this.other.baseKey) && targetOf(this.other.baseKey, key);
+    return target && target[0] === "#" ? Number(target.slice(1)) : String(key);
+  }
+
   reader(path: string): (key: unknown) => unknown {
     if (nameFault(path)) return () => null;
-    if (!this.#paths.includes(path)) this.#paths.push(path);
-    const place = this.#paths.indexOf(path);
-    return (key) => this.#values.get(key)?.[place] ?? null;
+    if (!this.#paths.includes(path)) this.#values[this.#paths.push(path) - 1] = [];
+    const values = this.#values[this.#paths.indexOf(path)];
+    return (key) => isKey(key) ? values[this.#places.get(this.#nameOf(key)) ?? -1] ?? null : null;
   }
 
-  load(keys: readonly unknown[]): Promise<void> {
-    return this.#loading = this.#loading.then(() => this.#fetch(keys));
+  load(keys: () => readonly unknown[]): Promise<void> {
+    return this.#loading = this.#loading.then(() => this.#hasAll ? undefined : this.#load(keys()));
   }
 
-  async #fetch(keys: readonly unknown[]): Promise<void> {
-    const { other } = this;
-    const wanted = [...new Set(keys.filter((key) => !this.#values.has(key)))].filter(isKey);
-    if (wanted.length === 0) return;
-    this.memory.reserve(wanted.length * this.#paths.length * VALUE_BYTES, `the items that ${this.field} refers to`);
-    await other.ready();
-    const reader = this.#reader ??= new PathReader(other, this.#paths, this.memory);
-    const rows = await fetchRows(other, wanted.map((key) => targetOf(other.baseKey, key)), "", reader.fields);
-    const values = await reader.read(rows.filter((row) => row !== undefined));
-    let next = 0;
-    wanted.forEach((key, at) => this.#values.set(key, rows[at] ? values[next++] : []));
+  /** Keeps the values of some items, and gives the place of the first of them. */
+  #keep(columns: readonly Column[], count: number): number {
+    this.memory.reserve(count * columns.length * VALUE_BYTES, `the items that ${this.field} refers to`);
+    const first = this.#values[0].length;
+    columns.forEach((column, at) => {
+      for (let row = 0; row < count; row++) this.#values[at].push(valueAt(column, row));
+    });
+    return first;
+  }
+
+  async #isWorthReadingAll(keys: number): Promise<boolean> {
+    if (keys < WHOLE_READ.fewestKeys) return false;
+    this.#size ??= (await this.other.summaries()).reduce((sum, { size }) => sum + size, 0);
+    return keys >= WHOLE_READ.share * this.#size && this.#size * this.#paths.length <= WHOLE_READ.mostValues;
+  }
+
+  async #load(keys: readonly unknown[]): Promise<void> {
+    const wanted = [...new Set(keys)].filter(isKey).filter((key) => !this.#places.has(this.#nameOf(key)));
+    if (wanted.length === 0 || this.#paths.length === 0) return;
+    await this.other.ready();
+    const reader = this.#reader ??= new PathReader(this.other, this.#paths, this.memory);
+    const readsAll = await this.#isWorthReadingAll(this.#places.size + wanted.length);
+    await (readsAll ? this.other.when("read", () => this.#readAll(reader)) : this.#fetch(reader, wanted));
+  }
+
+  async #fetch(reader: PathReader, keys: readonly (string | number)[]): Promise<void> {
+    const targets = keys.map((key) => targetOf(this.other.baseKey, key));
+    const rows = await fetchRows(this.other, targets, "", fieldsFor(reader.columns));
+    const found = rows.filter((row) => row !== undefined);
+    let next = this.#keep(await reader.readRows(found), found.length);
+    keys.forEach((key, at) => this.#places.set(this.#nameOf(key), rows[at] ? next++ : -1));
+  }
+
+  async #readAll(reader: PathReader): Promise<void> {
+    const { uniqueField } = this.other.definition;
+    await readEveryBlock(
+      this.other,
+      [...new Set([...reader.columns, uniqueField ?? reader.columns[0]])],
+      async (block) => {
+        const first = this.#keep(await reader.readBlock(block), block.size);
+        const [ids, uniques] = [block.unpackIds(), block.columns.get(uniqueField!)];
+        for (let row = 0; row < block.size; row++) {
+          const unique = uniques && valueAt(uniques, row);
+          this.#places.set(ids[row], first + row);
+          if (isKey(unique)) this.#places.set(String(unique), first + row);
+        }
+      },
+    );
+    this.#hasAll = true;
   }
 }
 

@@ -15,8 +15,8 @@ export interface Referenced {
   readonly field: string;
   /** Asks for a path of theirs. Gives the function that finds its value for a key, once that key has been loaded. */
   reader(path: string): (key: unknown) => unknown;
-  /** Fetches the items that it does not have yet, with all the paths that have been asked for. */
-  load(keys: readonly unknown[]): Promise<void>;
+  /** Fetches the items that it lacks, with all the paths that were asked for. `keys` is not called if it has all items. */
+  load(keys: () => readonly unknown[]): Promise<void>;
 }
 
 export interface Surroundings {
@@ -129,7 +129,9 @@ export class ComputedColumns {
   /** Fetches the items that these rows refer to. If it `followsReferences`, this must come before `addTo`. */
   async loadReferences(block: Block, rows: Rows): Promise<void> {
     await Promise.all(Array.from(this.#followed, ([referenced, mapper]) => {
-      return referenced.load(mapper.unmappedValues(block.columns.get(referenced.field)!, rows).flatMap(elementsOf));
+      return referenced.load(() =>
+        mapper.unmappedValues(block.columns.get(referenced.field)!, rows).flatMap(elementsOf)
+      );
     }));
   }
 
