@@ -1,6 +1,7 @@
 /** How a name in a filter, a sort or a measure finds its value in an item. */
 import { LimitError, QueryError } from "../../errors.ts";
 import { isPlainObject, setOwn, valueAtPath } from "../../input/paths.ts";
+import { LIMITS } from "../../limits.ts";
 import { type Item, nameFault } from "../item/item.ts";
 import { encodeValue } from "../item/values.ts";
 import type { Vocabulary } from "./dictionary.ts";
@@ -34,7 +35,9 @@ export function checkPath(path: string, where: string): void {
 /** The stored fields that can hold the value: the one of that very name, and each that it could be a path into. */
 export function sourcesOf(path: string): string[] {
   if (path[0] === "\x01") return [path.slice(1)];
-  const starts = Array.from(path.matchAll(/\./g), ({ index }) => path.slice(0, index));
+  // A path with more parts than this is refused later, as one with too many fields.
+  const dots = path.matchAll(/\./g).take(LIMITS.queryFields + 1);
+  const starts = Array.from(dots, ({ index }) => path.slice(0, index));
   return [path, ...starts].filter((name) => !nameFault(name));
 }
 

@@ -10,6 +10,7 @@ export const valuesOf = (rows) => rows.map((row) => Object.values(row));
 export function onEveryRoute(name, body) {
   const ways = {
     "segments": [{ segmentItems: 8, prefer: "blocks" }, {}],
+    "packed blocks": [{ blockItems: 2 }, { packed: true }],
     "usual sizes": [TUNING, {}],
   };
   for (const [way, [tuning, kind]] of Object.entries(ways)) {

@@ -5,6 +5,7 @@ import { parseDuration } from "../../../time/duration.ts";
 import type { Item, Row } from "../../item/item.ts";
 import type { Source } from "../../source/source.ts";
 import type { Handle } from "../../storage/handle.ts";
+import { nextPause } from "../../storage/polling.ts";
 import { Resharded } from "../../storage/refusals.ts";
 import type { SearchOptions } from "../language/filter_types.ts";
 import { Query } from "../query.ts";
@@ -20,9 +21,6 @@ export interface TailOptions<T = Item> extends Omit<ListOptions<T>, "insertTs">,
   /** The time between two looks, such as `"5s"`, or milliseconds. Unless set, it grows to a second while nothing arrives. */
   interval?: string | number;
 }
-
-const SHORTEST_PAUSE_MS = 100;
-const LONGEST_PAUSE_MS = 1000;
 
 /** One shard, with its state at one look. */
 interface Look {
@@ -76,7 +74,7 @@ export function tail(handle: Handle, terms: unknown, options: TailOptions = {}):
         if (!(error instanceof Resharded)) throw error;
       }
       const idle = now.every(({ summary }, i) => summary?.clock === before[i]?.summary?.clock);
-      pause = interval ?? (idle ? Math.min(Math.max(pause * 1.25, SHORTEST_PAUSE_MS), LONGEST_PAUSE_MS) : 0);
+      pause = interval ?? (idle ? nextPause(pause) : 0);
       if (pause > 0) await setTimeout(pause, undefined, { signal }).catch(() => {});
       before = now;
     }

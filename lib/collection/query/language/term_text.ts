@@ -18,6 +18,7 @@ export const WRITTEN_NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 export function* readTerms(source: string, caller: string): Generator<WrittenTerm> {
   let at = 0;
   let start = 0;
+  let bracketsClose = true;
   const take = (pattern: RegExp): string => {
     pattern.lastIndex = at;
     const text = pattern.exec(source)?.[0] ?? "";
@@ -41,7 +42,12 @@ export function* readTerms(source: string, caller: string): Generator<WrittenTer
     const plain = take(/[^:,;|]*/y);
     // The brackets of `bin(ms, 100)` hold a comma, and those of the measure `share(status:500)` hold a colon.
     const goesOn = plain.includes("(") && (source[at] !== ":" || /^(?:share|countIf)\(/i.test(plain));
-    if (goesOn) at = Math.max(at, firstOutside(source, ":,;|", start));
+    if (goesOn && bracketsClose) {
+      const end = firstOutside(source, ":,;|", start);
+      // A bracket that never closes is looked for only once, since each look reads the whole rest of the text.
+      if (end < 0) bracketsClose = false;
+      else at = end;
+    }
     return source.slice(start, at).trim();
   };
 

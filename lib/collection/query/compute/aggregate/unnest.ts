@@ -39,8 +39,11 @@ function goesThrough(path: string, prefix: string): boolean {
 
 /** The longest start of two paths that both go through. */
 function commonPrefix(path: string, other: string): string | undefined {
-  const prefixes = [...Array.from(path.matchAll(/\./g), ({ index }) => path.slice(0, index)), path];
-  return prefixes.findLast((prefix) => goesThrough(path, prefix) && goesThrough(other, prefix));
+  const [parts, otherParts] = [path.split("."), other.split(".")];
+  let shared = 0;
+  while (shared < parts.length && parts[shared] === otherParts[shared]) shared++;
+  while (shared > 0 && [parts, otherParts].some((all) => /^\d+$/.test(all[shared] ?? ""))) shared--;
+  return shared > 0 ? parts.slice(0, shared).join(".") : undefined;
 }
 
 /** The paths that a key shares with another key or with a measured field, outer ones first. */
@@ -51,11 +54,14 @@ function sharedPrefixes(keys: readonly string[], measured: readonly string[]): s
       // `distinct(tags)` by `tags` asks about the whole arrays of the items that have each tag.
       if (other === key && !key.includes(".") && pathsOfField(key)[0] === key) continue;
       for (const path of pathsOfField(key)) {
-        for (const otherPath of pathsOfField(other)) prefixes.add(commonPrefix(path, otherPath) ?? "_ts");
+        for (const otherPath of pathsOfField(other)) {
+          const prefix = commonPrefix(path, otherPath);
+          if (prefix !== undefined && !isTime(prefix)) prefixes.add(prefix);
+        }
       }
     }
   }
-  return [...prefixes].filter((prefix) => !isTime(prefix)).sort((a, b) => a.length - b.length);
+  return [...prefixes].sort((a, b) => a.length - b.length);
 }
 
 /** The part of `value` for each element of `shape`. A value that is no array is the same for all of them. */
