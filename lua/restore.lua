@@ -11,6 +11,7 @@
 --            an item: its id, its history entries, its two times, its expiry ("" for none), and its names and values
 --            more of an item's history: the id and the entries
 --            the withdrawal of an item that came earlier: only the id
+--            For a packed collection the rows describe new blocks, whose parts follow, as in packed/replace.lua
 --          "end", the progress, the time of the last write, the last id, and the highest id of an item that is not in
 --            the shard that its id points to
 --          "discard" and the progress
@@ -68,8 +69,8 @@ local function read_items()
   return changes, histories
 end
 
-function steps.items()
-  local collection, duplicates, changes, histories = state.open(planned, keys, last_id), {}, read_items()
+local function store_hashes(collection)
+  local duplicates, changes, histories = {}, read_items()
   local wrong = indexes.check_shared(collection)
   if wrong then return wrong end
   -- The items are checked in a draft first, so that either all of them are stored or none is.
@@ -95,6 +96,27 @@ function steps.items()
     for _, entries in ipairs(pieces) do redis.call("RPUSH", keys.history(id), unpack(entries)) end
   end
   return { "ok", {} }
+end
+
+-- The last id is not kept up here, since the step "end" brings it.
+local function store_blocks(collection)
+  local directory = require("packed/directory")
+  local wrong = directory.check(collection)
+  if wrong then return wrong end
+  local blocks, at = cjson.decode(ARGV[4]), 5
+  for _, block in ipairs(blocks) do
+    block.first, block.last = at, at + 2 * block.parts - 1
+    at = block.last + 1
+  end
+  redis.call("HSET", keys.meta, "progress", ARGV[3])
+  directory.change(collection, {}, blocks, ARGV)
+  return { "ok", {} }
+end
+
+function steps.items()
+  local collection = state.open(planned, keys, last_id)
+  if collection.packed then return store_blocks(collection) end
+  return store_hashes(collection)
 end
 
 steps["end"] = function()

@@ -2,6 +2,7 @@
 import {
   ConflictError,
   ConnectionError,
+  DefinitionError,
   NotFoundError,
   OutcomeUnknownError,
   RedisHelperError,
@@ -17,6 +18,7 @@ import {
   RestoreQueue,
   restoreStatus,
   Shard,
+  type StoredDefinition,
   toDefinition,
   withoutUnique,
 } from "../../lib/internal.ts";
@@ -27,11 +29,22 @@ import type { Listed } from "./file_format.ts";
 import type { BackupReader } from "./reader.ts";
 import { Renaming } from "./references.ts";
 
+const LOST_BY_PACKING: Partial<Record<keyof StoredDefinition, string>> = {
+  uniqueField: "its unique field",
+  uniqueIndexes: "its unique indexes",
+  ttl: "expiry (ttl)",
+  insertTs: "the times of insertion (insertTs)",
+  historyLimit: "history (historyLimit)",
+  feed: "its change feed",
+};
+
 export interface RestoreOptions {
   /** The collections to take from the file. None means all. */
   only: string[];
   as?: string;
   shards?: number;
+  /** Whether the collections are to be packed. Unless it is set, each is as it was. */
+  packed?: boolean;
   noUnique: boolean;
   signal: AbortSignal;
 }
@@ -63,11 +76,27 @@ function chosen(collections: Listed[], { only, as }: RestoreOptions): Listed[] {
   throw new UsageError(`--as renames one collection. Name it after the file: one of ${names.join(", ")}`);
 }
 
+/** Refuses to pack a collection that has any option which a packed one cannot have, and names them all. */
+function checkNothingIsLost(collection: string, definition: StoredDefinition): void {
+  const lost = Object.entries(LOST_BY_PACKING).filter(([option]) => option in definition).map(([, words]) => words);
+  if (lost.length === 0) return;
+  const hint = definition.uniqueField || definition.uniqueIndexes ? ". --no-unique gives up uniqueness" : "";
+  throw new DefinitionError(
+    `${collection} cannot be packed, because it would lose ${new Intl.ListFormat("en").format(lost)}${hint}. ` +
+      "Nothing was written",
+  );
+}
+
 /** The saved definition with the changes that the options ask for. It throws if they don't go together. */
 function definitionFor(collection: string, saved: Declaration, options: RestoreOptions): Declaration {
-  const { shards = saved.shards, noUnique } = options;
+  const { shards = saved.shards, packed = saved.packed, noUnique } = options;
   const definition = toDefinition(noUnique ? withoutUnique(saved) : saved);
-  return declare(collection, { ...definition, shards: shards === 1 ? undefined : shards }) ?? {};
+  if (packed) checkNothingIsLost(collection, definition);
+  return declare(collection, {
+    ...definition,
+    shards: shards === 1 ? undefined : shards,
+    packed: packed || undefined,
+  }) ?? {};
 }
 
 function targetFor({ name, size, definition }: Listed, backupId: string, options: RestoreOptions): Target {

@@ -29,23 +29,29 @@ export const command = defineCommand({
   flags: {
     "as": { value: "COLLECTION", help: "Give the one collection another name" },
     "shards": { value: "N", help: "Spread each collection over this many shards; 1 for none (default: as it was)" },
+    "packed": { help: "Make each collection packed, unless that would lose something (default: as it was)" },
+    "no-packed": { help: "Make each collection an ordinary one" },
     "no-unique": { help: "Make the unique field and the unique indexes ordinary indexes" },
   },
   examples: [
     "rh restore all.jsonl.gz",
     "rh restore all.jsonl.gz app:user --as old:user",
     "rh restore requests.jsonl --shards 12 --url redis://cluster.example",
+    "rh backup log:request | rh restore - --as log:packed --packed",
   ],
   async run([path, ...only], flags) {
     if (flags.as) baseKeyOf(...splitKey(flags.as));
     if (path === "-" && stdin.isTerminal()) throw new UsageError("- reads a backup from a pipe, and none is given");
+    if (flags.packed && flags["no-packed"]) throw new UsageError("give --packed or --no-packed, not both");
+    const packed = flags["no-packed"] ? false : flags.packed;
+    const noUnique = flags["no-unique"] ?? false;
     const shards = wholeNumber("shards", flags.shards, 1);
     const outcomes = await about(path, async () => {
       const file = path === "-" ? undefined : await openFile(path);
       try {
         const reader = await BackupReader.open(readPipe(file));
         using interrupt = onInterrupt();
-        const options = { only, as: flags.as, shards, noUnique: flags["no-unique"] ?? false, signal: interrupt.signal };
+        const options = { only, as: flags.as, shards, packed, noUnique, signal: interrupt.signal };
         const outcomes = await withProgress("Restoring", (advance) => restoreFile(reader, options, advance));
         for (const { name, definition } of flags.as && flags.as !== only[0] ? reader.header.collections : []) {
           if (name === only[0] || !referredBy(definition).includes(only[0])) continue;

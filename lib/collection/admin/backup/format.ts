@@ -39,6 +39,12 @@ export interface Withdrawal {
 /** A collection's contents are a sequence of these. */
 export type Piece = SavedItem | MoreHistory | Withdrawal;
 
+/** An item's stored names and values without `_id`, which holds its expiry or stands in for an item without fields. */
+export function withoutReservedField(parts: readonly string[]): string[] {
+  const at = parts.findIndex((part, at) => part === "_id" && at % 2 === 0);
+  return at < 0 ? [...parts] : parts.toSpliced(at, 2);
+}
+
 /** By how much the pieces raise the number of items. */
 export function countItems(pieces: readonly Piece[]): number {
   return pieces.reduce((count, piece) => count + (piece.parts ? 1 : piece.withdrawn ? -1 : 0), 0);

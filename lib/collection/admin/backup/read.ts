@@ -10,6 +10,7 @@ import { totalOf } from "../info.ts";
 import type { Extent, Piece } from "./format.ts";
 import { readAhead } from "./read_ahead.ts";
 import { readIndexedItems } from "./read_indexed.ts";
+import { readPackedItems } from "./read_packed.ts";
 
 /**
  * Whether items read under the `later` layout still fit the definition that was saved from the `first`. They don't if
@@ -57,7 +58,11 @@ export class Backup {
    * already saved, and the backup could then not be restored.
    */
   async *pieces(): AsyncGenerator<Piece[]> {
-    yield* readAhead(readIndexedItems(this.handle, this.#layout, this.#startedAt));
+    const { handle } = this;
+    const layout = this.#layout;
+    yield* readAhead<Piece[]>(
+      layout.packed ? readPackedItems(handle) : readIndexedItems(handle, layout, this.#startedAt),
+    );
     if (await this.#updateExtent()) return;
     throw new ConflictError(`${this.handle.baseKey} was cleared or redefined during the backup. Take it again`);
   }

@@ -11,7 +11,7 @@ import { scanRows } from "../../query/run/scan.ts";
 import type { Handle } from "../../storage/handle.ts";
 import { SCRIPTS } from "../../storage/scripts.ts";
 import type { Shard } from "../../storage/shard.ts";
-import type { HistoryEntry, Piece, SavedItem } from "./format.ts";
+import { type HistoryEntry, type Piece, type SavedItem, withoutReservedField } from "./format.ts";
 import { readAhead } from "./read_ahead.ts";
 import { UniqueClaims } from "./unique_claims.ts";
 
@@ -53,9 +53,7 @@ async function* listIds(handle: Handle, layout: Layout): AsyncGenerator<[Shard, 
 
 function toPiece({ id, changed, inserted, parts, entries }: ReadItem): SavedItem {
   const expires = storedExpiry(parts);
-  const reserved = parts.findIndex((part, at) => part === "_id" && at % 2 === 0);
-  if (reserved >= 0) parts.splice(reserved, 2);
-  return { id, changed, inserted, expires, parts, history: toHistory(entries) };
+  return { id, changed, inserted, expires, parts: withoutReservedField(parts), history: toHistory(entries) };
 }
 
 /**

@@ -4,7 +4,7 @@
  *
  * The first shard is taken first and opened last, so nobody can use the collection until all of it is there.
  */
-import { ConflictError } from "../../../errors.ts";
+import { ConflictError, DefinitionError } from "../../../errors.ts";
 import type { Declaration } from "../../definition/declaration.ts";
 import { created, following, type Stored } from "../../definition/layout.ts";
 import { Placement } from "../../storage/placement.ts";
@@ -18,6 +18,7 @@ import {
   finishShard,
   restoreStatus,
   writeIndexedItems,
+  writePackedItems,
 } from "./restore_steps.ts";
 
 /** Another client has taken over the name that a restore was filling, or has removed what it had stored. */
@@ -31,6 +32,17 @@ export class OvertakenError extends ConflictError {
 export function withoutUnique({ uniqueField, uniqueIndexes = [], ...declared }: Declaration): Declaration {
   const fields = [...uniqueField ? [uniqueField] : [], ...declared.indexFields ?? [], ...uniqueIndexes];
   return fields.length > 0 ? { ...declared, indexFields: [...new Set(fields)] } : declared;
+}
+
+/** The piece as an item for a packed collection. It throws if packing would lose part of it. */
+function packable(baseKey: string, piece: Piece): SavedItem {
+  if (piece.parts && piece.history.length === 0) return piece;
+  throw new DefinitionError(
+    !piece.parts && piece.withdrawn
+      ? `${baseKey} cannot be packed from this backup, because its unique values changed while that was taken. ` +
+        "Take it again when nothing is writing"
+      : `${baseKey} cannot be packed, because it would lose the history of ${baseKey}:${piece.id}`,
+  );
 }
 
 /** One attempt to fill a new collection. Its steps throw an `OvertakenError` once another attempt has taken over. */
@@ -106,7 +118,11 @@ export class Restore {
    * for a collection with one shard.
    */
   async write(shard: Shard, pieces: readonly Piece[], progress: string = this.#progress): Promise<Duplicate[]> {
-    const duplicates = await writeIndexedItems(shard, { from: this.#progress, to: progress }, pieces);
+    const { layout } = this.#stored;
+    const change = { from: this.#progress, to: progress };
+    const duplicates = layout.packed
+      ? await writePackedItems(shard, change, layout, pieces.map((piece) => packable(shard.baseKey, piece)))
+      : await writeIndexedItems(shard, change, pieces);
     if (!duplicates) throw new OvertakenError(shard.baseKey);
     if (duplicates.length === 0) this.#progress = progress;
     return duplicates;

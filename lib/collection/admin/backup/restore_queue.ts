@@ -1,10 +1,11 @@
 /** Gathers a stream of pieces into batches for a restore, and sends them while the caller reads on. */
 import { UniqueError } from "../../../errors.ts";
+import { TUNING } from "../../columns/tuning.ts";
 import type { Shard } from "../../storage/shard.ts";
 import type { Piece } from "./format.ts";
 import type { Restore } from "./restore.ts";
 
-/** A batch is stored by one script, which must be short. It is full at this many items, or this many characters. */
+/** A batch is stored by one script, which must be short. In an ordinary collection it is full at either of these. */
 const BATCH_ITEMS = 400;
 const BATCH_LENGTH = 1024 * 1024;
 /** An item with more names, values and history entries than this counts as several items. */
@@ -18,11 +19,12 @@ interface Batch {
   weight: number;
 }
 
-/** The part of a batch that a piece fills. */
-function weightOf({ parts = [], history }: Piece): number {
+/** The part of a batch that a piece fills. In a packed collection a batch is one block. */
+function weightOf({ parts = [], history }: Piece, packed = false): number {
   let length = 0;
   for (const part of parts) length += part.length;
   for (const { encoded } of history) length += encoded.length;
+  if (packed) return Math.max(1 / TUNING.blockItems, length / TUNING.blockBytes);
   const items = Math.max(1, (parts.length + history.length) / TEXTS_PER_ITEM);
   return Math.max(items / BATCH_ITEMS, length / BATCH_LENGTH);
 }
@@ -44,17 +46,17 @@ export class RestoreQueue {
     for (const piece of pieces) {
       if (piece.parts || piece.withdrawn) this.#lastShard = this.restore.place(piece);
       const batch = this.#openBatch(this.#lastShard);
-      const weight = weightOf(piece);
+      const weight = weightOf(piece, this.restore.declared.packed);
       batch.pieces.push(piece);
       batch.weight += weight;
       this.#weight += weight;
-      if (this.#weight >= Math.min(this.restore.shards.length, MOST_BATCHES)) await this.#send();
+      if (this.#weight >= Math.min(this.restore.shards.length, MOST_BATCHES)) await this.#send(this.#takeFullest());
     }
   }
 
   /** Waits until all that was added is stored. */
   async flush(): Promise<void> {
-    await this.#send();
+    await this.#send(this.#takeAll());
     await this.#sending;
   }
 
@@ -72,17 +74,33 @@ export class RestoreQueue {
     return batches.at(-1)!;
   }
 
-  /** Waits for the batches that were sent before, and then starts to send those that are waiting. */
-  async #send(): Promise<void> {
+  #takeAll(): Map<Shard, Batch[]> {
+    const taken = this.#waiting;
+    this.#waiting = new Map();
+    this.#weight = 0;
+    return taken;
+  }
+
+  /** Takes all but what is left over after a shard's full batches. That waits for more, so that it makes no tiny block. */
+  #takeFullest(): Map<Shard, Batch[]> {
+    const taken = this.#takeAll();
+    for (const [shard, batches] of taken) {
+      if (batches.length === 1 || batches.at(-1)!.weight >= 1) continue;
+      this.#weight += batches.at(-1)!.weight;
+      this.#waiting.set(shard, batches.splice(-1));
+    }
+    return taken;
+  }
+
+  /** Waits for the batches that were sent before, and then starts to send these. */
+  async #send(taken: Map<Shard, Batch[]>): Promise<void> {
     await this.#sending;
-    const sendings = Array.from(this.#waiting, async ([shard, batches]) => {
+    const sendings = Array.from(taken, async ([shard, batches]) => {
       for (const { pieces } of batches) await this.#write(shard, pieces);
     });
     // A failure is reported only when every shard has stopped, so that nothing is written during a discard.
     this.#sending = Promise.allSettled(sendings).then(() => Promise.all(sendings));
     this.#sending.catch(() => {});
-    this.#waiting = new Map();
-    this.#weight = 0;
   }
 
   async #write(shard: Shard, pieces: Piece[]): Promise<void> {

@@ -5,14 +5,16 @@
  * `progress` identifies one attempt, and may also say how far it has come. Each step names the progress that it
  * expects, and does nothing if another is stored. So two restores of one name can never mix their items.
  */
-import type { Stored } from "../../definition/layout.ts";
+import type { Argument } from "../../../redis/database.ts";
+import type { Layout, Stored } from "../../definition/layout.ts";
 import { NO_FIELDS } from "../../item/item.ts";
 import { finishClearing } from "../../storage/clear.ts";
 import { Refusal } from "../../storage/refusals.ts";
 import { register, unregister } from "../../storage/registry.ts";
 import { type OwnScript, SCRIPTS } from "../../storage/scripts.ts";
 import type { Shard } from "../../storage/shard.ts";
-import type { Extent, Piece } from "./format.ts";
+import { encodeNewBlocks, newBlocks } from "../../write/packed/blocks.ts";
+import type { Extent, Piece, SavedItem } from "./format.ts";
 
 /** What has a collection's name: nothing, a collection that no restore made, or a restore. */
 export type RestoreStatus =
@@ -34,7 +36,7 @@ export interface Duplicate {
 }
 
 /** Gives the script's reply, or nothing if another client took a step first. */
-async function step<Result>(shard: Shard, script: OwnScript<Result>, args: string[]): Promise<Result | undefined> {
+async function step<Result>(shard: Shard, script: OwnScript<Result>, args: Argument[]): Promise<Result | undefined> {
   const reply = await shard.send(script, args);
   return reply instanceof Refusal && reply.code === "stale" ? undefined : shard.accept(reply);
 }
@@ -72,6 +74,22 @@ export async function writeIndexedItems(
   });
   const reply = await step<string[][]>(shard, SCRIPTS.restoreItems, [from, to, JSON.stringify(rows)]);
   return reply?.map(([id, owner, field]) => ({ id: Number(id), owner: Number(owner), field }));
+}
+
+/** As `writeIndexedItems`, for a shard of a packed collection. The items become blocks, and none can be a duplicate. */
+export async function writePackedItems(
+  shard: Shard,
+  { from, to }: ProgressChange,
+  layout: Layout,
+  items: readonly SavedItem[],
+): Promise<Duplicate[] | undefined> {
+  const rows = items.map(({ id, changed, parts }) => ({
+    id,
+    time: changed,
+    parts: parts.length > 0 ? parts : NO_FIELDS,
+  }));
+  const { add, parts } = encodeNewBlocks(newBlocks(layout, rows));
+  return await step(shard, SCRIPTS.restoreItems, [from, to, JSON.stringify(add), ...parts]) && [];
 }
 
 /**
