@@ -10,9 +10,13 @@ local layout, refusal = state.read()
 if refusal and refusal[1] ~= "missing" then return refusal end
 if (layout and layout.text or "") ~= ARGV[1] then return { "stale" } end
 
+local feed, former_feed = cjson.decode(ARGV[2]).feed, layout and layout.feed
+-- A user who could not write to a feed must not turn one on: every write of such users would then be refused.
+refusal = feed and not former_feed and require("feed").check_rights(keys.feed())
+if refusal then return refusal end
+
 redis.call("HSET", keys.meta, "layout", ARGV[2], "options", ARGV[3])
 -- A feed that is turned off takes its entries with it, and one that is turned on starts empty.
-local feed, former_feed = cjson.decode(ARGV[2]).feed, layout and layout.feed
 if (feed and feed.id) ~= (former_feed and former_feed.id) then
   redis.call("UNLINK", keys.feed())
   redis.call("HDEL", keys.meta, "trimmed")

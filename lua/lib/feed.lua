@@ -12,15 +12,21 @@ local values = require("values")
 
 local feed = {}
 
--- Returns a refusal if an entry could not be recorded. Another client can turn the feed on at any time, so the check of
--- rights at the opening of a collection does not cover it.
-function feed.check(collection)
-  local acl, key = require("acl"), collection.keys.feed()
+-- Returns a refusal if the user may not record entries in the stream `key`.
+function feed.check_rights(key)
+  local acl = require("acl")
   -- Redis refuses these arguments, but only after it has checked the right.
   local is_allowed = acl.allows("XLEN", key) and acl.allows("XRANGE", key, "x", "x")
     and acl.allows("XADD", key, "x", "x", "x") and (not redis.acl_check_cmd or acl.allows("XTRIM", key, "x", "x"))
-  if not is_allowed then return { "denied", "XADD, XLEN, XRANGE and XTRIM", key } end
-  local refusal, length = require("guard")("XLEN", key)
+  return not is_allowed and { "denied", "XADD, XLEN, XRANGE and XTRIM", key }
+end
+
+-- Returns a refusal if an entry could not be recorded. Another client can turn the feed on at any time, so the rights
+-- are checked in every script, and not only when the collection is opened.
+function feed.check(collection)
+  local key = collection.keys.feed()
+  local refusal, length = feed.check_rights(key), nil
+  if not refusal then refusal, length = require("guard")("XLEN", key) end
   collection.feed_length, collection.recorded = length, 0
   return refusal
 end
@@ -85,7 +91,8 @@ function feed.trim(collection)
     local too_old = state.digits(math.max(0, state.now() - limits.maxAge * 1000))
     feed.each(key, last and last .. "-1" or "-", too_old, most - count, math.huge, drop)
   end
-  -- Redis 6 cannot be asked for the right to XTRIM, so a refusal must not fail the write. The feed then only grows.
+  -- On Redis 6 the right to XTRIM is not checked beforehand, because trying it would count as the script's first write
+  -- and let an add into a full server. So a refusal here must not fail the write. The feed then only grows.
   if last and type(redis.pcall("XTRIM", key, "MAXLEN", length - count)) == "number" then
     redis.call("HSET", collection.keys.meta, "trimmed", last)
     length = length - count

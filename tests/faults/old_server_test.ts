@@ -4,7 +4,7 @@
  */
 import { readdirSync } from "node:fs";
 import { createClient } from "redis";
-import { connect, zshow } from "../../mod.ts";
+import { Collection, connect, zshow } from "../../mod.ts";
 import { files } from "../../lib/collection/storage/lua.gen.ts";
 import { pairs } from "../../lib/redis/pairs.ts";
 import { assert } from "../support/assert.ts";
@@ -16,6 +16,8 @@ import { tour } from "./workload.ts";
 const OPTIONAL = ["ZMSCORE", "ZRANGE BYLEX", "ZRANGE BYSCORE", "ZRANGE LIMIT"];
 /** Commands that a user need not have the right to, because the scripts can do without them or only read with them. */
 const UNCHECKED = ["INFO", "LTRIM", "PEXPIRE", "ZRANGEBYLEX", "ZRANGEBYSCORE"];
+/** The commands that only a feed needs, whose rights `lua/lib/feed.lua` checks. */
+const FOR_FEEDS = ["XADD", "XLEN", "XRANGE", "XREVRANGE", "XTRIM"];
 const ignore = serverBefore(7);
 
 const record = (flat = []) => Object.fromEntries(pairs(flat));
@@ -50,6 +52,9 @@ Deno.test("every command and option in use is in Redis 6.0, or optional", { igno
     await using connection = await connect(`${server.url}/1`);
     await tour(connection);
     await zshow("any", { connection });
+    const fed = new Collection("t", "fed", { connection, feed: { maxItems: 1 } });
+    await fed.addMany([{}, {}]);
+    await Array.fromAsync(fed.changes({ wait: false }));
   }
   await server.call("ECHO", "end");
   await until("all is recorded", () => lines.has("ECHO end"));
@@ -68,7 +73,7 @@ Deno.test("every command and option in use is in Redis 6.0, or optional", { igno
 
   const calls = [...sent, ...written, ...[...inScripts].map((name) => [name])];
   assert.deepEqual([...new Set(calls.flatMap((call) => newerParts(docs, call)))].sort(), OPTIONAL);
-  assert.deepEqual(needed, new Set(named(files["rights.lua"])), "checked against ACL");
+  assert.deepEqual(needed, new Set([...named(files["rights.lua"]), ...FOR_FEEDS]), "checked against ACL");
 });
 
 Deno.test("every method gives the same on a server without the commands that came after 6.0", { ignore }, async () => {

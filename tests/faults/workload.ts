@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { Collection, ConnectionError, NotFoundError, OutcomeUnknownError } from "../../mod.ts";
+import { Collection, ConnectionError, NotFoundError, OutcomeUnknownError, transaction } from "../../mod.ts";
 import { assert } from "../support/assert.ts";
 import { sleep, until } from "../support/redis.ts";
 
@@ -118,8 +118,14 @@ export async function tour(connection, name = "tour") {
     await c.delete(5),
     await c.deleteWhere("kind:k0", { limit: 250 }),
   ];
+  const seats = open(connection, { uniqueIndexes: "code" }, name);
+  results.push(await transaction().check(c, 7, {}).update(seats, 7, { code: "new" }).delete(seats, 8).commit());
+  await assert.rejects(
+    open(connection, { uniqueIndexes: "absent, kind" }, name).size(),
+    /cannot become a unique index/,
+  );
   const changed = open(connection, { uniqueField: "u", indexFields: "code" }, name);
-  results.push(await changed.count("code:c7", { insertTs: true }), await changed.reindex(), await changed.isLocked());
+  results.push(await changed.count("code:c10", { insertTs: true }), await changed.reindex(), await changed.isLocked());
   await assertSound(changed);
   results.push((await changed.keyspace()).length, (await Collection.initStats({ connection })).sizes[`t:${name}`]);
   await changed.clearKeyspace();
