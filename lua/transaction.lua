@@ -45,6 +45,8 @@ end
 local function open(shard)
   if shard.is_open then return nil end
   local collection, refusal = state.read(keys_of(shard.prefix), shard.sharding)
+  -- An error of the server's own, such as a key that the user may not read, ends the script.
+  if refusal and refusal.err then error(refusal.err, 0) end
   -- To a delete or a check, a collection that does not exist is an empty one.
   if refusal and not shard.grows and (refusal[1] == "missing" or refusal[1] == "clearing") then refusal = nil end
   if collection and shard.changes then

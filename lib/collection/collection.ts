@@ -25,6 +25,7 @@ import {
 import type { Asked, Data, Exactly, Field, NumberField, Plain } from "./item/fields.ts";
 import { find, type FindOptions, type Found, type Listed } from "./query/api/find.ts";
 import { expiresAt, get, getByUniqueValue, type GetOptions, type Got, idOfUniqueValue } from "./query/api/get.ts";
+import { contrast, type ContrastOptions, type ContrastSelection, type Difference } from "./query/api/contrast.ts";
 import { history, type OldValue } from "./query/api/history.ts";
 import { definition, info, keyspace, lastUpdate, lastUpdateAdmin, size } from "./admin/info.ts";
 import { type Change, changes, type ChangesOptions } from "./feed/changes.ts";
@@ -470,6 +471,26 @@ export class Collection<T extends object = Item> {
    */
   histogram(terms?: Terms<T>, options?: HistogramOptions<T>): Promise<Bucket[]> {
     return histogram(this.#handle, terms, options as HistogramOptions);
+  }
+
+  /**
+   * What is different about some items, compared with the others? The terms and options choose the items, and the
+   * selection divides them in two. Each row is a value that is commoner in the selection, the most telling first.
+   *
+   * ```ts
+   * import { Collection } from "@redis-helper/core";
+   *
+   * const requests = new Collection("example", "request", { indexFields: "status, host" });
+   * const rows = await requests.contrast({ filter: "ms:>800" }, "", { since: "1:hour" });
+   * for (const { field, value, share, otherShare } of rows) console.log(field, value, share, otherShare);
+   * ```
+   */
+  async contrast(
+    selection: ContrastSelection<T>,
+    terms?: Terms<T>,
+    options?: ContrastOptions<T>,
+  ): Promise<Difference[]> {
+    return (await contrast(this.#handle, selection, terms, options as ContrastOptions)).rows;
   }
 
   /**

@@ -6,6 +6,7 @@ export type { ConnectionOption, InitArgs, InitStats, InitStatsOptions } from "./
 export { Collection } from "./collection.ts";
 export { type Transaction, transaction } from "./transaction.ts";
 export type { Change, ChangesOptions } from "./feed/changes.ts";
+export type { ContrastOptions, ContrastSelection, ContrastValue, Difference } from "./query/api/contrast.ts";
 export type { Bucket, CountByOptions, CountOptions, HistogramOptions, PerRange, Several } from "./query/api/count.ts";
 export type {
   CollectionOptions,

@@ -4,6 +4,7 @@ import { startCluster } from "../support/cluster.ts";
 import { startProxy } from "../support/proxy.ts";
 import { caughtUp, startRedis, until } from "../support/redis.ts";
 import { startReplica } from "../support/sentinel.ts";
+import { serverBefore } from "../support/version.ts";
 import { progress, Worker } from "./worker.ts";
 import { assertSound, range, refused } from "./workload.ts";
 
@@ -157,8 +158,7 @@ Deno.test("the documented rights serve a feed, and a user without them writes no
   await using server = await startRedis();
   const page = Deno.readTextFileSync(new URL("../../docs/production.md", import.meta.url));
   const rule = /ACL SETUSER app (.*?)```/s.exec(page)[1].replace("{app:", "{t:").match(/[^\s'\\]+/g)
-    // Redis 6.0 lacks this command, and nothing here needs it.
-    .filter((word) => word !== "+zmscore");
+    .filter((word) => word !== "+zmscore" || !serverBefore(6.2));
   const forFeed = /`(\+xadd .*?)`/.exec(page)[1].split(" ");
   const grant = (...more) => server.call("ACL", "SETUSER", "app", "reset", ...rule, ...more);
   await grant();

@@ -41,7 +41,7 @@ Deno.test("a bank keeps its money while its processes, connections and server ar
   const workers = range(8).map((i) => stack.use(new Worker((run) => teller(`${i}.${run}`), server, hear)));
   const goOn = () => progress(workers, () => done.length, 150);
 
-  /** Stops every teller for an instant, since reads of two collections are no snapshot. */
+  /** It reads all balances in one script, since queries of two collections are no snapshot. */
   async function audit() {
     const script = `local total, lowest = 0, 0
       for _, key in ipairs(redis.call("KEYS", "{bank:[cs]*}:[1-9]*")) do
