@@ -86,7 +86,7 @@ rhTest("a value that moves between items during a backup is saved with one owner
     await users.update(ids[2], { email: "e3" });
     await users.update(ids[5997], { email: "e2" });
   });
-  assert.equal(text.match(/"withdrawn"/g).length, 4);
+  assert.deepEqual(text.match(/^.*withdrawn.*$/gm).sort(), [1, 2, 3, 4].map((id) => `{"id":${id},"withdrawn":true}`));
   const state = async () => {
     const stored = await Collection.getModel("a:user", { connection });
     return [await stored.find("", { limit: null }), await stored.oldDataForHashId(ids[0]), await stored.verify()];
