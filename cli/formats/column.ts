@@ -35,6 +35,9 @@ const INFINITY = /^[-+]?(?:inf|infinity|∞)$/i;
 const NAMES_A_VERSION = /(?:^|[^a-z])(?:versions?|ver|VERSIONS?|VER)$|Versions?$|^version[^a-z]/;
 const MOST_SPELLINGS = 1000;
 
+/** The `read` of a column whose values are stored unchanged. */
+export const asItIs = (value: unknown): unknown => value;
+
 const infinityIn = (text: string): number | undefined =>
   INFINITY.test(text) ? (text[0] === "-" ? -Infinity : Infinity) : undefined;
 
@@ -61,6 +64,7 @@ function readJsonCell(text: string): unknown {
 export class ColumnSurvey {
   /** The kinds of value in a JSON file's column. */
   readonly kinds: Set<string> = new Set();
+  private lastKind = "";
   private readonly dates: DateSurvey;
   private readonly counts = { numbers: 0, booleans: 0, noValues: 0, fractions: 0, point: 0, comma: 0, afterWord: 0 };
   /** The first cell of each troublesome sort. */
@@ -82,8 +86,13 @@ export class ColumnSurvey {
   /** Takes one value into account. */
   see(value: unknown, line: number): void {
     if (value === null) return;
-    if (!this.untyped) this.kinds.add(kindOf(value));
     const { type } = this.given;
+    if (!this.untyped) {
+      // Nearly every value is of the kind before it, and this is done for each value of the file.
+      const kind = typeof value === "number" ? "number" : kindOf(value);
+      if (kind !== this.lastKind) this.kinds.add(this.lastKind = kind);
+      if (type === undefined) return;
+    }
     if (type === "date") this.dates.see(timeText(value), line);
     else if (typeof value === "string" && (type === "number" || (this.untyped && !type))) this.tally(value, line);
   }
@@ -98,7 +107,6 @@ export class ColumnSurvey {
   /** The column's type. Throws if its numbers or dates can be read in two ways. */
   decide(conventions: Conventions): ColumnReading {
     if (this.given.type) return this.reading(this.given.type, conventions);
-    const asItIs = (value: unknown): unknown => value;
     if (!this.untyped) return { type: [...this.kinds].join(" or ") || "null", read: asItIs };
     const { numbers, booleans, noValues } = this.counts;
     const obstacle = this.obstacle();

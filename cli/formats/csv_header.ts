@@ -26,11 +26,19 @@ export const isNumeric = (cell: string): boolean => /^[-+]?\d[\d.,]*$/.test(cell
 const isYear = (cell: string): boolean => /^(?:1[89]|2[01])\d\d$/.test(cell);
 const wordsIn = (cell: string): number => cell.split(/\s+/, 10).length;
 
-/** The error for text that is in no known format. */
-export function notATable(): ValidationError {
+/** Patterns for logs that no format reads: the kernel's, and those that begin with the seconds since 1970. */
+const PATTERNS = [
+  String.raw`^\[ *(?<uptime>\d+\.\d+)\] (?<message>.*)`,
+  String.raw`^\[(?<time>1\d{9}(?:\d{3})?)\] (?<message>.*)`,
+  String.raw`^(?<time>1\d{9}(?:\d{3})?):? (?<message>.*)`,
+];
+
+/** The error for text that is in no known format. It suggests a pattern only if that fits most of these lines. */
+export function notATable(lines: string[]): ValidationError {
+  const fitting = PATTERNS.find((pattern) => lines.filter((line) => line.match(pattern)).length * 2 > lines.length);
   return new ValidationError(
     "it is a plain-text log in no known format, or other text that is not a table. Name the parts of a line with " +
-      "--pattern '^(?<time>\\S+ \\S+) (?<message>.*)', or store each line whole with --format lines. " +
+      `--pattern${fitting ? ` '${fitting}'` : ""}, or store each line whole with --format lines. ` +
       "If it is a table, pass --format csv",
   );
 }

@@ -102,7 +102,7 @@ export function detectLayout(lines: string[], hints: LayoutHints = {}, extension
     );
   }
   const rows = records.slice(at + 1);
-  if (extension !== undefined && isPlainText(header, rows, at > 0, extension)) throw notATable();
+  if (extension !== undefined && isPlainText(header, rows, at > 0, extension)) throw notATable(lines);
   const mayBeLines = delimiter === "\n" && extension !== undefined && extension !== "csv";
   const doubt = hints.headerLine
     ? undefined

@@ -2,10 +2,13 @@ import { ValidationError } from "../../lib/errors.ts";
 import { quoted } from "../output/words.ts";
 import {
   BARE_NUMBER,
+  CLOCK_ONLY,
+  clockStep,
   type DateOrder,
   dateReader,
   type DateStyle,
   DIGITS,
+  sinceMidnight,
   THREE_NUMBERS,
   type TimeUnit,
   wallTime,
@@ -35,6 +38,21 @@ function likelyOrder([, first, separator, second, last]: RegExpExecArray): DateO
 /** Whether a date such as `24/03/14` is also a past one with its year first, where every part has two digits. */
 function mayBeYearFirst([, first, , second, last]: RegExpExecArray): boolean {
   return `${first}${second}${last}`.length === 6 && wallTime([first, second, last]) <= Date.now();
+}
+
+/** Measures how long a file lasts whose times have no date. */
+export class ClockSpan {
+  /** The milliseconds from the first time to the last. */
+  span = 0;
+  #last?: number;
+
+  /** Takes one time into account, if it is a time of day alone. */
+  see(text: string): void {
+    const clock = CLOCK_ONLY.test(text) ? sinceMidnight(text) : NaN;
+    if (Number.isNaN(clock)) return;
+    this.span += clockStep(this.#last ?? clock, clock);
+    this.#last = clock;
+  }
 }
 
 /** Looks at all the times of a column, so that one `31/01/2024` settles every `03/04/2024`. */

@@ -1,6 +1,6 @@
 import { ValidationError } from "../../lib/errors.ts";
 import { quoted } from "../output/words.ts";
-import { zoneReader } from "./time_zones.ts";
+import { DISORDER, type FromWall, zoneReader } from "./time_zones.ts";
 
 /** The orders in which a date of three numbers is written. */
 export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
@@ -19,13 +19,18 @@ export interface DateStyle {
   year?: number;
   /** Without `year`, the instant that no such time is after. The default is now. */
   latest?: () => number;
+  /** Whether the times come in order, as a log's do. That shows when a repeated hour is on its second pass. */
+  isInOrder?: boolean;
+  /** For times of day without a date: the milliseconds from the first to the last, if all have been seen. */
+  span?: number;
   /** Hears of each guess that could be wrong, as a sentence. */
   onGuess?: (note: string) => void;
 }
 
-const DAY = 86_400_000;
+const HOUR = 3_600_000;
+const DAY = 24 * HOUR;
 /** A log from another zone can seem to be ahead of its own file by this much. */
-const ZONE_SLACK = 14 * 3_600_000;
+const ZONE_SLACK = 14 * HOUR;
 const EXCEL_DAYS_TO_1970 = 25_569;
 const PER_MILLISECOND = { s: 1e-3, ms: 1, us: 1e3, ns: 1e6 };
 const MONTHS = "january february march april may june july august september october november december".split(" ");
@@ -37,6 +42,11 @@ export const BARE_NUMBER = /^-?\d+(?:[.,]\d+)?$/;
 export const DIGITS = /^((?:1[5-9]|20)\d\d)(?:(\d\d)(\d\d)(?:(\d\d)(?:(\d\d)(?:(\d\d)(?:[.,](\d+))?)?)?)?)?$/;
 /** The start of a date of three numbers that does not begin with a four-digit year. */
 export const THREE_NUMBERS = /^\[?(?:[a-z]{3,9},? +)?(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)/i;
+
+/** A time of day without a date, as Logback writes by default. */
+export const CLOCK_ONLY = /^(\d\d):(\d\d):(\d\d)(?:[.,](\d+))?$/;
+/** A time cut into what stands before its seconds, and what stands after them and their fraction. */
+const AROUND_SECONDS = /^(.*?\d:\d\d:)[0-5]\d(?:[.,]\d+)?(?![\d:])(.*)$/;
 
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const CLOCK =
@@ -113,6 +123,58 @@ function yearGuesser({ year, latest = Date.now, onGuess }: DateStyle): (
   };
 }
 
+/** The milliseconds since midnight of a time that `CLOCK_ONLY` matches. */
+export const sinceMidnight = (text: string): number => wallTime(["1970", "1", "1", ...CLOCK_ONLY.exec(text)!.slice(1)]);
+
+/** How far the clock has moved between two times of day. It passes midnight, but may also step back a little. */
+export const clockStep = (from: number, to: number): number => (to - from + DAY + 2 * HOUR) % DAY - 2 * HOUR;
+
+/** Dates times of day, which it must be given in the file's order, so that the last is just before `latest`. */
+function dayGuesser({ latest = Date.now, span, onGuess }: DateStyle, clocks: FromWall): (clock: number) => number {
+  let last: { wall: number; clock: number } | undefined;
+  return (clock) => {
+    if (Number.isNaN(clock)) return NaN;
+    onGuess?.("The times have no date, so they are dated by the file's last change.");
+    let wall: number;
+    if (last && span !== undefined) wall = last.wall + clockStep(last.clock, clock);
+    else {
+      const limit = latest() + DISORDER - (span ?? 0);
+      wall = (Math.floor(limit / DAY) + 1) * DAY + clock;
+      while (clocks(wall) > limit) wall -= DAY;
+    }
+    last = { wall, clock };
+    return clocks(wall);
+  };
+}
+
+/** The milliseconds that `text` spells from `start` to `end`, as in `07` or `07.250`, or NaN for anything else. */
+function secondsIn(text: string, start: number, end: number): number {
+  const digitAt = (at: number): number => {
+    const digit = text.charCodeAt(at) - 48;
+    return digit >= 0 && digit <= 9 ? digit : NaN;
+  };
+  const hasFraction = end > start + 3 && (text[start + 2] === "." || text[start + 2] === ",");
+  if (end !== start + 2 && !hasFraction) return NaN;
+  let time = digitAt(start) * 10_000 + digitAt(start + 1) * 1000;
+  for (let at = start + 3, unit = 100; at < end; at++, unit = Math.floor(unit / 10)) time += digitAt(at) * unit;
+  return time < 60_000 ? time : NaN;
+}
+
+/** `read`, made quick for the usual case in a log: a time that differs from the one before only in its seconds. */
+function withMinuteCache(read: (text: string) => number): (text: string) => number {
+  let minute: { before: string; after: string; start: number } | undefined;
+  return (text) => {
+    if (minute && text.startsWith(minute.before) && text.endsWith(minute.after)) {
+      const time = minute.start + secondsIn(text, minute.before.length, text.length - minute.after.length);
+      if (!Number.isNaN(time)) return time;
+    }
+    const time = read(text);
+    const [, before, after] = AROUND_SECONDS.exec(text) ?? [];
+    if (before) minute = { before, after, start: time - secondsIn(text, before.length, text.length - after.length) };
+    return time;
+  };
+}
+
 /** The text of a value that may hold a time. MongoDB exports one as `{"$date": …}`. */
 export function timeText(value: unknown): string {
   if (typeof value !== "object" || value === null) return String(value ?? "").trim();
@@ -135,7 +197,11 @@ export function dateReader(style: DateStyle): (text: string) => Date {
     // The half microsecond undoes the rounding of a binary fraction: .123 s is not 122.99 ms.
     return Math.floor(amount / PER_MILLISECOND[unit] + 5e-4);
   };
-  const fromWords = (text: string): number => {
+  const guessDay = dayGuesser(style, clocksOf(""));
+  // A busy log repeats each time on many lines.
+  let last = { text: "", time: NaN };
+  const fromWords = withMinuteCache((text) => {
+    if (style.isInOrder && CLOCK_ONLY.test(text)) return guessDay(sinceMidnight(text));
     const lower = text.length > 100 ? "" : text.toLowerCase().replace(/\s+/g, " ").replace(/^\[(.*)\]$/, "$1");
     const weekday = WEEKDAY.exec(lower);
     const parts = split(lower.slice(weekday?.[0].length), order);
@@ -143,20 +209,19 @@ export function dateReader(style: DateStyle): (text: string) => Date {
       throw new ValidationError(`${quoted(text)} is not a date in a known spelling, such as 2024-03-14 09:30`);
     }
     const clocks = clocksOf(parts[8] ?? "");
+    const previous = style.isInOrder ? last.time : undefined;
     const inYear = (year: string | number): number => {
       const wall = wallTime(parts.with(0, String(year)));
-      return weekday && WEEKDAYS[new Date(wall).getUTCDay()] !== weekday[1] ? NaN : clocks(wall);
+      return weekday && WEEKDAYS[new Date(wall).getUTCDay()] !== weekday[1] ? NaN : clocks(wall, previous);
     };
     const time = parts[0] ? inYear(parts[0]) : guessYear(monthOf(parts[1]!), inYear);
     if (Number.isNaN(time) && weekday && parts[0] && !Number.isNaN(wallTime(parts))) {
       throw new ValidationError(`${quoted(text)} is not a possible date: that day is another day of the week`);
     }
     return time;
-  };
-  // A busy log repeats each time on many lines.
-  let last: { text: string; time: number } | undefined;
+  });
   return (text) => {
-    if (text !== last?.text) last = { text, time: BARE_NUMBER.test(text) ? fromNumber(text) : fromWords(text) };
+    if (text !== last.text) last = { text, time: BARE_NUMBER.test(text) ? fromNumber(text) : fromWords(text) };
     const date = new Date(last.time);
     if (Number.isNaN(date.getTime())) throw new ValidationError(`${quoted(text)} is not a possible date`);
     return date;

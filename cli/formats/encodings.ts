@@ -115,21 +115,20 @@ export function encodingOfHead(head: Uint8Array): string {
 }
 
 /**
- * The whole file decides, since the first accent may be in its last row. Bytes that do not fit are refused, unless
- * `skipBad` lets them spoil only their lines.
+ * The whole file decides, since the first accent may be in its last row. If a few lines have bytes that do not fit,
+ * `damage` is the error for a reader that cannot let them spoil only those lines. If many have, it is thrown.
  */
 export async function chooseEncoding(
   bytes: () => Bytes,
   given: string | undefined,
-  skipBad: boolean,
-): Promise<{ encoding: string; isDamaged: boolean }> {
+): Promise<{ encoding: string; damage?: ValidationError }> {
   let suggested = "utf-8";
   for await (const head of bytes()) {
     suggested = encodingOfHead(head);
     break;
   }
   const encoding = given ?? suggested;
-  if (await isValid(bytes(), encoding)) return { encoding, isDamaged: false };
+  if (await isValid(bytes(), encoding)) return { encoding };
 
   const strays = await linesWhere(decodeLeniently(bytes(), encoding), (text) => !text.isWellFormed());
   const sound = !given && encoding === "utf-8" ? await soundPerStray(bytes()) : Infinity;
@@ -137,13 +136,14 @@ export async function chooseEncoding(
   const canSkip = sound >= 1 || strays.count <= Math.max(1, strays.all / 20);
   // Windows-1252 spells a sequence now and then by accident, as in É”.
   const foreign = sound <= 1 / 20 ? await linesWhere(asLatin1(bytes()), (text) => NOT_WESTERN.test(text)) : undefined;
-  if (foreign?.count === 0) return { encoding: "windows-1252", isDamaged: false };
-  if (skipBad && canSkip) return { encoding, isDamaged: true };
+  if (foreign?.count === 0) return { encoding: "windows-1252" };
   const fault = foreign
     ? `line ${foreign.first} is neither UTF-8 nor Western European text`
     : `line ${strays.first} has bytes that are not ${encoding.toUpperCase()}`;
-  throw new ValidationError(
+  const damage = new ValidationError(
     `${fault}. Name the file's encoding, as in --encoding windows-1251, gbk, shift_jis or euc-kr` +
       (canSkip ? ", or add --skip-bad to leave such lines out" : ""),
   );
+  if (canSkip) return { encoding, damage };
+  throw damage;
 }

@@ -3,23 +3,22 @@ import { isPlainObject } from "../../lib/input/paths.ts";
 import { quoted } from "../output/words.ts";
 import { unwrapped } from "./exact_json.ts";
 import { type JsonText, parseJson } from "./json_reader.ts";
-import { badRow, bannerNote, type Findings, type LineReader, type Row, STRAY_BYTES } from "./row.ts";
+import { badRow, type Findings, type LineReader, type Row, sharedNames, STRAY_BYTES } from "./row.ts";
 
-/** One value of a JSON file as a row, which is bad unless the value is an object. */
-export function jsonRow({ line, text }: JsonText, { notes, pickled }: Findings): Row {
+/** One value of a JSON file as a row, which is bad unless the value is an object. `inexact` keys may be rounded. */
+export function jsonRow({ line, text }: JsonText, { notes, pickled }: Findings, inexact: readonly string[] = []): Row {
   if (!text.isWellFormed()) return badRow(line, STRAY_BYTES);
   try {
     const onRounded = (name: string): unknown =>
-      notes.size < 100 &&
+      notes.size < 100 && !inexact.includes(name) &&
       notes.add(`${quoted(name)} has more digits than a number holds, and is rounded. In quotes they would be kept.`);
     const object = parseJson(text, { nonFinite: true, onRounded });
     if (!isPlainObject(object)) return badRow(line, `expected a JSON object, found ${quoted(text.trim())}`);
-    const names = Object.keys(object);
-    return {
-      line,
-      names,
-      values: Object.values(object).map((value, i) => unwrapped(value, () => pickled.add(names[i]))),
-    };
+    const names = sharedNames(Object.keys(object));
+    const values = Object.values(object).map((value, i) =>
+      typeof value === "object" ? unwrapped(value, () => pickled.add(names[i])) : value
+    );
+    return { line, names, values };
   } catch (error) {
     const { message } = error as Error;
     const linesDown = Number(/\(line (\d+) column/.exec(message)?.[1] ?? 1) - 1;
@@ -44,8 +43,9 @@ export function jsonLinesReader(sample: string[], findings: Findings): LineReade
       lines.forEach((raw, i) => {
         const [line, text] = [first + i, (raw[0] === "\0" ? raw.replace(/^\0+/, "") : raw).trim()];
         if (text === "" || text === "```") return;
-        if (line < firstRecord && text[0] !== "{") findings.notes.add(bannerNote(firstRecord));
-        else rows.push(jsonRow({ line, text }, findings));
+        if (line < firstRecord && text[0] !== "{") {
+          findings.notes.add(`The first record is on line ${firstRecord}; what is above it was left out.`);
+        } else rows.push(jsonRow({ line, text }, findings));
       });
       return rows;
     },

@@ -12,10 +12,12 @@ export function tooLong(line: number): LimitError {
 /**
  * The lines of a text that comes in pieces, a batch for each piece. LF, CRLF and CR all end a line. A line that is too
  * long is an error, unless there is `onTooLong`, which hears of it while the line is given as an empty one.
+ * `onUnended` is called before the last batch if that is a line without a line end.
  */
 export async function* readLines(
   pieces: AsyncIterable<string>,
   onTooLong?: (error: LimitError) => void,
+  onUnended?: () => void,
 ): AsyncGenerator<string[]> {
   let unfinished = "";
   let [afterReturn, dropping] = [false, false];
@@ -34,5 +36,7 @@ export async function* readLines(
     onTooLong(tooLong(count + 1));
     [unfinished, dropping] = ["", true];
   }
-  if (unfinished !== "") yield [unfinished];
+  if (unfinished === "") return;
+  if (unfinished.trim() !== "") onUnended?.();
+  yield [unfinished];
 }

@@ -7,16 +7,36 @@ export interface Row {
   names: readonly string[];
   values: readonly unknown[];
   problem?: string;
+  /** The time of a log's record: as text, or in milliseconds since 1970. */
+  time?: string | number;
+  /** Whether that time is borrowed from a neighbour, because the record has none. */
+  isUndated?: boolean;
+  /** Whether its values are all text, if that can differ among the rows of a file. */
+  untyped?: boolean;
+  /** Whether an earlier row has lines below this row's first, as when two containers write traces at once. */
+  isInterleaved?: boolean;
 }
 
 /** Turns lines into rows as they come. */
 export interface LineReader {
-  /** The rows that these lines complete. The first of them is line number `first`. */
-  push(lines: readonly string[], first: number): Row[];
+  /** The rows that these lines complete. The first is line number `first`. With `isCut`, the last has no line end. */
+  push(lines: readonly string[], first: number, isCut?: boolean): Row[];
   /** The rows that were waiting to see whether more lines belong to them. */
   flush(): Row[];
   /** The line on which the first waiting row starts. */
   readonly waitingFrom?: number;
+  /** How many records a log has had so far, and the lines in it that were not in its format. */
+  readonly census?: Census;
+}
+
+/** How well the lines of a log fit its format. */
+export interface Census {
+  records: number;
+  /** The lines that are in another format, or in none. */
+  misfits: number;
+  /** Those of them that count against the file: they are in no format, below the first record, and have no wrapper. */
+  unreadable: number;
+  firstMisfit?: { line: number; text: string };
 }
 
 /** What reading a file brings to light besides its rows. */
@@ -35,9 +55,25 @@ export function badRow(line: number, problem: string): Row {
 /** The problem of a row whose text is not well formed, which is how `decodeLeniently` marks stray bytes. */
 export const STRAY_BYTES = "it has bytes that do not fit the file's encoding (--encoding names another)";
 
-/** The note for lines that stand above the first record: a banner, or the rest of a line that was cut. */
-export function bannerNote(firstRecord: number): string {
-  return `The first record is on line ${firstRecord}; what is above it was left out.`;
+const MOST_SHAPES = 1000;
+const shapes = new Map<string, readonly string[]>();
+let lastShape: readonly string[] = [];
+
+const areSame = (a: readonly string[], b: readonly string[]): boolean =>
+  a.length === b.length && a.every((name, i) => name === b[i]);
+
+/**
+ * The same array for the same names, as far as a small cache allows. Later steps work out what to do with each array of
+ * names once, and not for every row.
+ */
+export function sharedNames(names: readonly string[]): readonly string[] {
+  if (areSame(names, lastShape)) return lastShape;
+  const key = names.join();
+  const known = shapes.get(key);
+  if (known && areSame(names, known)) return lastShape = known;
+  if (shapes.size === MOST_SHAPES) shapes.clear();
+  if (key.length < 10_000) shapes.set(key, names);
+  return lastShape = names;
 }
 
 /** A name for every column, each different. */

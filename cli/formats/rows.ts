@@ -1,19 +1,14 @@
 /** Any format as rows of named values. */
 import { ValidationError } from "../../lib/errors.ts";
-import { quoted } from "../output/words.ts";
-import { detectLayout, type LayoutHints } from "./csv_layout.ts";
+import { type CsvLayout, detectLayout, type LayoutHints } from "./csv_layout.ts";
 import { CsvRows } from "./csv_rows.ts";
-import { detectFormat, extensionOf, type FileFormat } from "./detect.ts";
+import { extensionOf, type FileFormat, jsonFormat } from "./detect.ts";
 import { listsAt } from "./json_list.ts";
 import { readJson } from "./json_reader.ts";
 import { jsonLinesReader, jsonRow } from "./json_rows.ts";
 import { readLines } from "./lines.ts";
-import { access } from "./logs/access.ts";
-import { type LogFormat, LogReader } from "./logs/log_reader.ts";
-import { logfmt } from "./logs/logfmt.ts";
-import { lines, patternFormat } from "./logs/pattern.ts";
-import { syslog } from "./logs/syslog.ts";
-import { w3c } from "./logs/w3c.ts";
+import { checkCensus, isTable, layoutOfFlags, type LogReading, logReading } from "./logs/reading.ts";
+import { recogniseLog } from "./logs/recognise.ts";
 import type { Findings, LineReader, Row } from "./row.ts";
 import type { OnBytes, TextSource } from "./text_source.ts";
 import { withoutTotals } from "./totals.ts";
@@ -34,70 +29,52 @@ export interface Reading extends Findings {
   /** The columns that it has even if no row fills them, in their order. */
   names: readonly string[];
   delimiter?: string;
-  /** Only a log has these. */
-  log?: { timeField?: string; zone?: string; indexes: string[] };
-  /** A reader for one pass. JSON that is not JSON Lines has none. */
-  reader?(): LineReader;
+  /** Only a log has this. */
+  log?: LogReading;
+  /** A reader for one pass. JSON that is not JSON Lines has none. `time` dates a log's first lines if they have none. */
+  reader?(time?: Row["time"]): LineReader;
 }
 
 /** The rows of a file, which can be gone through several times. */
 export interface Rows extends Reading {
-  batches(onBytes?: OnBytes): AsyncIterable<Row[]>;
+  /** No row reaches across the end of line `breakAfter`, so that an import can go on from there. */
+  batches(onBytes?: OnBytes, breakAfter?: number): AsyncIterable<Row[]>;
 }
 
 /** How many lines decide a file's format. */
 export const SAMPLE_LINES = 200;
 const SAMPLE_LENGTH = 1024 * 1024;
-const LOGS = { access, syslog, logfmt, w3c, lines };
 
-function logReading(format: Reading["format"], log: LogFormat, sample: string[], findings: Findings): Reading {
-  const records = sample.map(log.parser(new Set()));
-  const firstRecord = records.findIndex(Boolean) + 1;
-  const misfit = sample.find((text, i) => records[i] === undefined && text.trim() !== "");
-  if (firstRecord === 0 && misfit !== undefined) {
-    throw new ValidationError(
-      `${quoted(misfit)} is not ${log.expected}, and neither is any line after it near the top`,
-    );
-  }
-  const found = new Set(records.flatMap((record) => record?.names ?? []));
-  const has = (fields: string): boolean => fields.split(",").every((field) => found.has(field));
-  return {
-    ...findings,
-    format,
-    untyped: log.untyped,
-    names: log.names ?? (format === "w3c" ? [...found] : []),
-    log: { timeField: log.timeFields.find(has), zone: log.zone, indexes: log.indexes.filter(has) },
-    reader: () => new LogReader(log, findings.notes, firstRecord),
-  };
+function tableReading(layout: CsvLayout, findings: Findings): Reading {
+  const reader = (): CsvRows => new CsvRows(layout, findings.notes);
+  const { delimiter } = layout;
+  const format = delimiter === "\t" ? "tsv" : "csv";
+  return { ...findings, format, untyped: true, names: reader().names, delimiter, reader };
 }
 
 /** Works out the format and layout of a text from its first lines, where `hints` do not give them. */
 export function chooseReading(sample: string[], path: string, hints: FormatHints): Reading {
   const findings = { notes: new Set<string>(), pickled: new Set<string>() };
-  if (hints.pattern) return logReading("pattern", patternFormat(hints.pattern), sample, findings);
-  const isSaidTable = Boolean(hints.delimiter || hints.columns || hints.headerLine);
-  const detected = hints.rowsAt ? "json" : hints.format ?? detectFormat(sample, path);
-  const format = isSaidTable && !hints.format && detected in LOGS ? "csv" : detected;
+  const given = layoutOfFlags(sample, hints.format, hints.pattern);
+  if (given) return logReading(given, sample, findings);
+
+  const extension = extensionOf(path);
+  const format = hints.rowsAt ? "json" : hints.format ?? jsonFormat(sample, extension);
   if (format === "json") return { ...findings, format, untyped: false, names: [] };
   if (format === "jsonl") {
+    const log = recogniseLog(sample);
+    // A text log can begin with a JSON object, but a few lines of text do not make JSON Lines a log.
+    const isLog = log && (log.wrapper || log.format?.name === "jsonl" || (!hints.format && !log.format?.joins));
+    if (isLog) return logReading(log, sample, findings);
     return { ...findings, format, untyped: false, names: [], reader: () => jsonLinesReader(sample, findings) };
   }
-  if (format !== "csv" && format !== "tsv") return logReading(format, LOGS[format], sample, findings);
-  const layout = detectLayout(
-    sample,
-    { ...hints, delimiter: hints.delimiter ?? (format === "tsv" ? "\t" : undefined) },
-    hints.format || isSaidTable ? undefined : extensionOf(path),
-  );
-  const reader = (): CsvRows => new CsvRows(layout, findings.notes);
-  const { delimiter } = layout;
-  return {
-    ...findings,
-    format: delimiter === "\t" ? "tsv" : "csv",
-    untyped: true,
-    names: reader().names,
-    delimiter,
-    reader,
-  };
+  if (format || hints.delimiter || hints.columns || hints.headerLine) {
+    const delimiter = hints.delimiter ?? (format === "tsv" ? "\t" : undefined);
+    return tableReading(detectLayout(sample, { ...hints, delimiter }), findings);
+  }
+  const log = recogniseLog(sample);
+  if (log && !isTable(log, sample, extension)) return logReading(log, sample, findings);
+  return tableReading(detectLayout(sample, hints, extension), findings);
 }
 
 /** The first lines. A JSON array may be a single line of any length, of which the start is enough. */
@@ -125,26 +102,41 @@ async function sampleOf(source: TextSource, count: number): Promise<string[]> {
   return sample;
 }
 
+/** One pass of a reader over all the lines of a text. */
+async function* readAll(
+  reader: LineReader,
+  pieces: AsyncIterable<string>,
+  breakAfter: number,
+  { log, notes }: Reading,
+): AsyncGenerator<Row[]> {
+  let [line, isCut] = [1, false];
+  for await (const lines of readLines(pieces, undefined, () => isCut = true)) {
+    const before = breakAfter >= line ? lines.splice(0, breakAfter + 1 - line) : [];
+    if (before.length > 0) yield reader.push(before, line);
+    line += before.length;
+    if (line === breakAfter + 1 && before.length > 0) yield reader.flush();
+    yield reader.push(lines, line, isCut);
+    line += lines.length;
+  }
+  yield reader.flush();
+  if (!log) return;
+  if (isCut) notes.add(`The last line, ${line - 1}, has no line end, so it may be cut short.`);
+  checkCensus(reader.census!, notes);
+}
+
 /** The rows of a whole text. */
 export async function openRows(source: TextSource, path: string, hints: FormatHints = {}): Promise<Rows> {
   const reading = chooseReading(await sampleOf(source, SAMPLE_LINES + (hints.headerLine ?? 0)), path, hints);
-  async function* batches(onBytes?: OnBytes): AsyncGenerator<Row[]> {
+  if (source.refusal && !reading.log) throw source.refusal;
+  async function* batches(onBytes?: OnBytes, breakAfter = 0): AsyncGenerator<Row[]> {
     const [reader, pieces] = [reading.reader?.(), source.pieces(onBytes)];
-    if (!reader) {
-      for await (const texts of readJson(hints.rowsAt ? listsAt(pieces, hints.rowsAt) : pieces)) {
-        yield texts.map((text) => jsonRow(text, reading));
-      }
-      return;
+    if (reader) return yield* readAll(reader, pieces, breakAfter, reading);
+    for await (const texts of readJson(hints.rowsAt ? listsAt(pieces, hints.rowsAt) : pieces)) {
+      yield texts.map((text) => jsonRow(text, reading));
     }
-    let line = 1;
-    for await (const lines of readLines(pieces)) {
-      yield reader.push(lines, line);
-      line += lines.length;
-    }
-    yield reader.flush();
   }
   if (reading.delimiter === undefined) return { ...reading, batches };
   const onTotals = (line: number): unknown =>
     reading.notes.add(`Line ${line} holds the totals of the rows and was left out.`);
-  return { ...reading, batches: (onBytes) => withoutTotals(batches(onBytes), onTotals) };
+  return { ...reading, batches: (onBytes, breakAfter) => withoutTotals(batches(onBytes, breakAfter), onTotals) };
 }

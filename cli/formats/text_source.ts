@@ -3,7 +3,7 @@ import process from "node:process";
 import { Closers } from "./closers.ts";
 import { chooseEncoding, decode, decodeLeniently, latin1 } from "./encodings.ts";
 import { openFile, openScratchFile, readAt, readBytes } from "./files.ts";
-import { isGzip, unpacked } from "./gzip.ts";
+import { unpacked } from "./gzip.ts";
 import { LONGEST_ROW, tooLong } from "./lines.ts";
 
 /** Told how many bytes of the file have been read. */
@@ -14,10 +14,15 @@ export interface TextSource extends AsyncDisposable {
   encoding: string;
   /** When the file was last written, in milliseconds. For a pipe, now. */
   changed: number;
-  /** Whether more may be written to it: it is neither a pipe nor compressed. */
-  mayGrow: boolean;
+  /** The open file, unless the text came through a pipe. */
+  file?: FileHandle;
+  /** The size of the file, which is less than its text's if it is compressed. */
+  size: number;
+  /** If a few lines have bytes that do not fit and `skipBad` is off: the error, for any text but a log. */
+  refusal?: Error;
+  /** What there is to say about its bytes. */
+  notes: Set<string>;
   isEmpty: boolean;
-  bytes(): AsyncGenerator<Uint8Array>;
   pieces(onBytes?: OnBytes): AsyncGenerator<string>;
 }
 
@@ -56,11 +61,13 @@ export async function openText(
   await using stack = new Closers();
   let file = path === "-" ? undefined : await openFile(path);
   if (file) stack.defer(file.close.bind(file));
+  const notes = new Set<string>();
+  const onStrayEnd = (): unknown => notes.add("The bytes after the end of the gzip data were left out.");
   const isPipe = !file || !(await file.stat()).isFile();
   if (!file || isPipe) {
     const scratch = stack.use(await openScratchFile());
     const copied = (async () => {
-      for await (const piece of withoutEndlessLine(unpacked(readPipe(file)))) await scratch.append(piece);
+      for await (const piece of withoutEndlessLine(unpacked(readPipe(file), onStrayEnd))) await scratch.append(piece);
     })();
     onPipe?.(copied);
     await copied;
@@ -75,9 +82,8 @@ export async function openText(
       yield piece;
     }
   }
-  const bytes = (onBytes?: OnBytes): AsyncGenerator<Uint8Array> => unpacked(stored(onBytes));
-  const { encoding, isDamaged } = await chooseEncoding(() => withoutEndlessLine(bytes()), givenEncoding, skipBad);
-  const mayGrow = !isPipe && !isGzip(await readAt(file, 0, 2));
+  const bytes = (onBytes?: OnBytes): AsyncGenerator<Uint8Array> => unpacked(stored(onBytes), onStrayEnd);
+  const { encoding, damage } = await chooseEncoding(() => withoutEndlessLine(bytes()), givenEncoding);
   const first = bytes();
   const isEmpty = (await first.next()).done === true;
   await first.return(undefined);
@@ -85,10 +91,12 @@ export async function openText(
   return {
     encoding,
     changed: mtimeMs,
-    mayGrow,
+    file: isPipe ? undefined : file,
+    size,
+    refusal: skipBad ? undefined : damage,
+    notes,
     isEmpty,
-    bytes,
-    pieces: (onBytes) => (isDamaged ? decodeLeniently : decode)(bytes(onBytes), encoding),
+    pieces: (onBytes) => (damage ? decodeLeniently : decode)(bytes(onBytes), encoding),
     [Symbol.asyncDispose]: () => owned[Symbol.asyncDispose](),
   };
 }

@@ -5,6 +5,8 @@ import { quoted } from "../output/words.ts";
 
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;
+/** A log's lines can be this far out of order, since a request may be dated by its start. */
+export const DISORDER = 10 * 60_000;
 
 /** Abbreviations with their offsets in hours. Some mean different things in different countries. */
 const ABBREVIATIONS = new Map(Object.entries({
@@ -21,28 +23,41 @@ const OFFSET = /^(?:z|utc?|gmt|[ecmp][sd]t)? ?([-+])(\d\d?)(?::?(\d\d))?$/;
 /** A zone, then perhaps another name for it, as in `+0100 cet`, `+01:00[europe/paris]` or `(pdt)`. */
 const ZONES = /^((?:(?:utc|gmt) (?=[-+]))?[^\s([]*) ?(?:\((.*)\)|\[(.*)\]|(\S+))?$/;
 
-/** Turns a time on some clocks, given as if they were UTC's, into an instant. */
-export type FromWall = (wall: number) => number;
+/**
+ * Turns a time on some clocks, given as if they were UTC's, into an instant. A time in an hour that the clocks repeat
+ * is its first pass, unless the instant that came before it in a log, `previous`, shows that they have gone back.
+ */
+export type FromWall = (wall: number, previous?: number) => number;
+
+/** Whether a word is the abbreviation of a zone that is known here. */
+export const isZoneAbbreviation = (word: string): boolean => ABBREVIATIONS.has(word.toLowerCase());
 
 /** An abbreviation that the reader's own zone does not settle. */
 export class AmbiguousZone extends ValidationError {}
 
-function offsetAt(zone: string, wall: number): number {
+function offsetAt(zone: string, wall: number, disambiguation: "compatible" | "later" = "compatible"): number {
   const clock = Temporal.Instant.fromEpochMilliseconds(wall).toZonedDateTimeISO("UTC").toPlainDateTime();
-  return wall - clock.toZonedDateTime(zone).epochMilliseconds;
+  return wall - clock.toZonedDateTime(zone, { disambiguation }).epochMilliseconds;
 }
 
-/** The clocks of an IANA zone. A repeated hour is read as its first pass. */
+/** The clocks of an IANA zone. */
 function clocksOf(zone: string): FromWall {
   // Temporal takes longer than all the rest of a row, so it is asked once a day unless the clocks change that day.
   const steady = new Map<number, number | null>();
-  return (wall) => {
+  return (wall, previous = NaN) => {
     if (!(Math.abs(wall) < 8e15)) return NaN;
     const day = Math.floor(wall / DAY) * DAY;
     if (!steady.has(day)) {
       steady.set(day, offsetAt(zone, day) === offsetAt(zone, day + DAY) ? offsetAt(zone, day) : null);
     }
-    return wall - (steady.get(day) ?? offsetAt(zone, wall));
+    const offset = steady.get(day);
+    if (typeof offset === "number") return wall - offset;
+    const first = wall - offsetAt(zone, wall);
+    if (!(first < previous)) return first;
+    const second = wall - offsetAt(zone, wall, "later");
+    const hasGoneBack = Temporal.Instant.fromEpochMilliseconds(previous).toZonedDateTimeISO(zone).offsetNanoseconds ===
+      (wall - second) * 1e6;
+    return hasGoneBack || first < previous - DISORDER ? second : first;
   };
 }
 

@@ -14,9 +14,10 @@ import type { Expectations } from "./fields.ts";
 export const IMPORT_FLAGS = {
   ...KEY_FLAGS,
   "follow": { help: "Go on storing lines as they are written, until Ctrl+C" },
+  "resume": { help: "Store only the lines that were added since the last import of the file" },
   "ts-field": {
     value: "FIELD",
-    help: "What dates each item, as in at or date,time (default: a log's time, _ts, or now)",
+    help: "What dates each item, as in at or date,time, or none for now (default: a log's time, _ts, or now)",
   },
   "tz": { value: "ZONE", help: "The zone of times that name none (default: admin_timezone, else this machine's)" },
   "year": { value: "YEAR", help: "The year of times that name none (default: by the file's last change)" },
@@ -68,10 +69,10 @@ function patternIn(text: string): RegExp {
 
 function checkTogether(flags: ImportFlags): void {
   const table = ["delimiter", "header-line", "columns"] as const;
-  const excluded = [["pattern", ["format", "rows", ...table]], ["rows", table], ["follow", [
-    "from-row",
-    "rows",
-  ]]] as const;
+  const excluded = [["pattern", ["format", "rows", ...table]], ["rows", table], ["follow", ["from-row", "rows"]], [
+    "resume",
+    ["from-row", "rows"],
+  ]] as const;
   for (const [flag, others] of excluded) {
     const other = flags[flag] && others.find((name) => flags[name]);
     if (other) throw new UsageError(`--${flag} and --${other} exclude each other`);
@@ -113,11 +114,14 @@ export function expectations(flags: ImportFlags): Expectations {
   const named = (flag: string, fields: (string | undefined)[]): [string, string][] =>
     fields.flatMap((field) => field === undefined ? [] : [[field, flag]]);
   const keys = [...named("--index", nameList(flags.index)), ...named("--unique", [flags.unique])];
+  const isDatedNow = flags["ts-field"] === "none";
+  const tsField = isDatedNow ? undefined : flags["ts-field"];
   return {
-    required: new Map([...keys, ...named("--ts-field", [flags["ts-field"]]), ...named("--types", [...types.keys()])]),
+    required: new Map([...keys, ...named("--ts-field", [tsField]), ...named("--types", [...types.keys()])]),
     keys: keys.map(([field]) => field),
     types,
-    tsField: flags["ts-field"],
+    tsField,
+    isDatedNow,
     mark: flags.decimal,
     dates: {
       zone: zoneOf(flags.tz),

@@ -8,9 +8,10 @@ import { extend, keyDefinition, storedDefinition } from "../definitions.ts";
 import type { FormatHints } from "../formats/rows.ts";
 import { existingCollection } from "../open.ts";
 import { note } from "../output/terminal.ts";
+import { Columns } from "./columns.ts";
 import { encodingOf, expectations, formatHints, type ImportFlags } from "./flags.ts";
 import type { Tally } from "./store.ts";
-import { Columns, type Survey } from "./survey.ts";
+import type { Survey } from "./survey.ts";
 
 const MOST_ORDERED_FIELDS = 500;
 
@@ -72,7 +73,11 @@ export class Job {
     if (flags.upsert && !flags.unique && !stored?.uniqueField) {
       throw new UsageError("--upsert finds items by their unique field: add --unique FIELD");
     }
-    job.columns.expected.keys.push(...stored?.indexFields ?? [], ...stored?.uniqueField ? [stored.uniqueField] : []);
+    job.columns.expected.keys.push(
+      ...stored?.indexFields ?? [],
+      ...stored?.uniqueIndexes ?? [],
+      ...stored?.uniqueField ? [stored.uniqueField] : [],
+    );
     job.collection = stored && await existingCollection(key);
     return job;
   }

@@ -10,6 +10,8 @@ export interface StoreOptions {
   upsert: boolean;
   /** The first row to store, counted from 1. */
   fromRow: number;
+  /** The rows up to this line are stored already. */
+  resumeAfter: number;
   /** If given, it is told of each bad row, and the import goes on. */
   onSkip?: (problem: string) => void;
   /** Stops the import between two batches. */
@@ -102,7 +104,7 @@ export async function store(
   collection: Collection,
   batches: AsyncIterable<Row[]>,
   survey: Survey,
-  { upsert, fromRow, onSkip, signal }: StoreOptions,
+  { upsert, fromRow, resumeAfter, onSkip, signal }: StoreOptions,
   tally: Tally,
 ): Promise<void> {
   const ends = ({ error }: Pending): boolean => error !== undefined && (!onSkip || !isRowFault(error));
@@ -126,9 +128,9 @@ export async function store(
     for await (const batch of batches) {
       const rows: Pending[] = [];
       for (const row of batch) {
-        // Rows before `fromRow` are read too, since they may pass New Year.
+        // The rows that are passed over are read too, since they may pass New Year.
         const next = pending(row, ++tally.read, survey);
-        if (next.number < fromRow) continue;
+        if (next.number < fromRow || row.line <= resumeAfter) continue;
         rows.push(signal.aborted ? { ...next, entry: undefined, error: new RedisHelperError("interrupted") } : next);
         if (ends(rows.at(-1)!)) break;
       }

@@ -3,14 +3,14 @@ import { LimitError, ValidationError } from "../../lib/errors.ts";
 import { setOwn } from "../../lib/input/paths.ts";
 import { LIMITS } from "../../lib/limits.ts";
 import { suggest } from "../../lib/options.ts";
-import { type ColumnReading, ColumnSurvey } from "../formats/column.ts";
-import { DateSurvey } from "../formats/date_survey.ts";
-import { dateReader, type DateStyle } from "../formats/dates.ts";
+import { asItIs, type ColumnReading, ColumnSurvey, type Conventions } from "../formats/column.ts";
 import { likelyList } from "../formats/json_list.ts";
 import type { Row } from "../formats/row.ts";
 import type { Reading } from "../formats/rows.ts";
 import { quoted } from "../output/words.ts";
-import { type Expectations, FieldNamer, timeColumns } from "./fields.ts";
+import type { Columns } from "./columns.ts";
+import { Dating, type FileTimes } from "./dating.ts";
+import { FieldNamer, isExported, type Shape, timeColumns } from "./fields.ts";
 
 /** An item to store, and when to date it. */
 export interface Entry {
@@ -18,44 +18,25 @@ export interface Entry {
   ts?: Date;
 }
 
-/** What the files of one import share, so that a column has one type in all of them. */
-export class Columns {
-  /** Every field in the files' order, with those that a header or a format names but no row fills. */
-  readonly order: string[] = [];
-  readonly #placed = new Set<string>();
-  /** Text that is to be typed and values that have their types are looked at apart. */
-  readonly #surveys = { untyped: new Map<string, ColumnSurvey>(), typed: new Map<string, ColumnSurvey>() };
-  readonly #times = new Map<string, DateSurvey>();
-
-  constructor(readonly expected: Expectations) {}
-
-  /** Puts new fields after the one that comes before them here. */
-  place(fields: readonly (string | undefined)[]): void {
-    let previous: string | undefined;
-    for (const field of fields) {
-      if (field === undefined) continue;
-      if (!this.#placed.has(field)) {
-        const isLast = previous === undefined || this.order.length > LIMITS.itemFields;
-        this.order.splice(isLast ? this.order.length : this.order.lastIndexOf(previous!) + 1, 0, field);
-        this.#placed.add(field);
-      }
-      previous = field;
-    }
-  }
-
-  surveys(untyped: boolean): Map<string, ColumnSurvey> {
-    return this.#surveys[untyped ? "untyped" : "typed"];
-  }
-
-  times(tsField: string): DateSurvey {
-    if (!this.#times.has(tsField)) this.#times.set(tsField, new DateSurvey(tsField));
-    return this.#times.get(tsField)!;
-  }
+/** A field that has a value in this file. */
+interface Column {
+  field: string;
+  untyped: boolean;
+  survey: ColumnSurvey;
+  /** How it is read, once that is decided. */
+  reading?: ColumnReading;
+  /** Whether every object has a property of its name, such as `__proto__`, which plain assignment could not set. */
+  isInherited: boolean;
 }
 
-/** `rh find --json` gives `_ts` as a utc_float. */
-const UTC_FLOAT = /^(?:19|20)\d\d(?:\d{4}(?:\d{6}(?:\.\d+)?)?)?$/;
-const readUtcFloat = dateReader({ zone: "UTC", unit: "digits" });
+/** What is worked out once for all the rows with the same names. */
+interface Plan extends Shape {
+  untyped: boolean;
+  /** The column of each value, from the first row that has the value. */
+  columns: (Column | undefined)[];
+  hasExportedTime: boolean;
+  isExported: boolean;
+}
 
 /** Looks at the rows of one file, decides how to read them, and then turns them into items. */
 export class Survey {
@@ -63,28 +44,17 @@ export class Survey {
   /** The columns that have been decided. */
   readonly readings: Map<string, ColumnReading> = new Map();
   readonly #namer: FieldNamer;
-  readonly #surveys: Map<string, ColumnSurvey>;
-  readonly #times: DateSurvey;
-  readonly #dates: DateStyle;
-  /** The fields that have a value in this file. */
-  readonly #filled = new Set<string>();
+  readonly #dating: Dating;
+  /** A log can mix lines whose values are all text with lines whose values have types. */
+  readonly #filled = { untyped: new Map<string, Column>(), typed: new Map<string, Column>() };
+  readonly #plans = new WeakMap<readonly string[], Plan>();
   #goodRows = 0;
-  #hasTimes = false;
   #listPath?: string;
-  #readTime?: (text: string) => Date;
 
-  /** `changed` gives the time of the file's last change. */
-  constructor(readonly reading: Reading, private readonly columns: Columns, changed?: () => number) {
-    const { dates, isZoneGiven } = columns.expected;
+  constructor(readonly reading: Reading, private readonly columns: Columns, times: FileTimes = {}) {
     this.#namer = new FieldNamer(reading, columns.expected);
-    this.#surveys = columns.surveys(reading.untyped);
-    this.#times = columns.times(this.#namer.tsField ?? "_ts");
-    const zone = isZoneGiven ? dates.zone : reading.log?.zone ?? dates.zone;
-    this.#dates = { ...dates, zone, latest: changed, onGuess: (note) => void reading.notes.add(note) };
+    this.#dating = new Dating(reading, columns, times);
     columns.place(this.#namer.fieldsOf(reading.names, true));
-    if (reading.log && !this.#namer.tsField) {
-      reading.notes.add("No field is known to hold the time, so items are dated now (--ts-field names one).");
-    }
   }
 
   /** If the file is one object with a list of objects in it, the way to import those. */
@@ -95,37 +65,29 @@ export class Survey {
 
   /** Takes rows into account. */
   see(rows: readonly Row[]): void {
-    const { expected } = this.columns;
-    for (const row of rows) {
-      if (++this.rowCount === 1) this.#listPath = likelyList(row.names.map((name, i) => [name, row.values[i]]))?.path;
-      if (row.problem) continue;
-      this.#goodRows++;
-      const { fields, values, time } = this.#namer.name(row);
-      if (time) this.#times.see(time, row.line);
-      this.#hasTimes ||= time !== "";
-      let isNew = false;
-      fields.forEach((field, i) => {
-        if (field === undefined || values[i] === undefined) return;
-        if (!this.#filled.has(field)) {
-          if (this.#filled.size === 10 * LIMITS.itemFields) {
-            throw new LimitError(`line ${row.line}: the rows have over 100,000 different field names between them`);
-          }
-          const given = { type: expected.types.get(field), mark: expected.mark };
-          if (!this.#surveys.has(field)) this.#surveys.set(field, new ColumnSurvey(field, this.reading.untyped, given));
-          this.#filled.add(field);
-          isNew = true;
-        }
-        this.#surveys.get(field)!.see(values[i], row.line);
-      });
-      if (isNew) this.columns.place(fields);
+    for (const given of rows) {
+      if (++this.rowCount === 1) {
+        this.#listPath = likelyList(given.names.map((name, i) => [name, given.values[i]]))?.path;
+      }
+      if (given.problem) continue;
+      if (++this.#goodRows === 1) this.#dating.seeFirst(given);
+      const row = this.#namer.withPaths(given);
+      const plan = this.#planOf(row);
+      const { fields, columns } = plan;
+      const { values, line } = row;
+      this.#dating.see(row, plan.times);
+      for (let i = 0; i < fields.length; i++) {
+        if (values[i] === undefined || fields[i] === undefined) continue;
+        (columns[i] ?? this.#columnOf(plan, i, line)).survey.see(values[i], line);
+      }
     }
   }
 
   /** Throws if none of the files has a column that the flags name. */
   checkRequired(required: Iterable<[field: string, flag: string]> = this.columns.expected.required): void {
-    const found = this.columns.order;
+    const found = [...this.columns.order, ...this.columns.paths];
     for (const [field, flag] of this.#goodRows > 0 ? required : []) {
-      if (found.includes(field) || (flag === "--ts-field" && this.#hasTimes)) continue;
+      if (found.includes(field) || (flag === "--ts-field" && this.#dating.hasTimes)) continue;
       const missing = flag === "--ts-field" ? timeColumns(field).find((name) => !found.includes(name)) : field;
       if (missing === undefined) continue;
       const hint = this.listHint
@@ -139,50 +101,86 @@ export class Survey {
 
   /** Decides what is not decided yet, by the rows seen so far. An ambiguous column is an error, unless `orText`. */
   decide(orText = false): void {
-    const { expected } = this.columns;
-    const marks = new Set([...this.#surveys.values()].map((survey) => survey.provenMark()).filter(Boolean));
-    const mark = expected.mark ?? (marks.size === 1 ? [...marks][0] : undefined);
-    const conventions = { mark, delimiter: this.reading.delimiter, dates: this.#dates };
-    for (const field of this.#filled) {
-      if (this.readings.has(field)) continue;
-      const survey = this.#surveys.get(field)!;
-      const asText = (): ColumnReading => new ColumnSurvey(field, false, { type: "text" }).decide(conventions);
-      const mustBeText = survey.kinds.has("bigint") && expected.keys.includes(field) && !expected.types.has(field);
-      let reading: ColumnReading;
-      try {
-        reading = mustBeText ? { ...asText(), remark: "an index takes no bigint" } : survey.decide(conventions);
-      } catch (error) {
-        if (!orText || !(error instanceof ValidationError)) throw error;
-        reading = { ...asText(), warning: `Stored as text: ${error.message}` };
-      }
-      this.readings.set(field, reading);
+    const surveys = [...this.columns.surveys(this.reading.untyped).values()];
+    const marks = new Set(surveys.map((survey) => survey.provenMark()).filter(Boolean));
+    const mark = this.columns.expected.mark ?? (marks.size === 1 ? [...marks][0] : undefined);
+    const conventions = { mark, delimiter: this.reading.delimiter, dates: this.#dating.style };
+    for (const column of [...this.#filled.untyped.values(), ...this.#filled.typed.values()]) {
+      if (column.reading) continue;
+      const isUsual = column.untyped === this.reading.untyped;
+      // A stray line in another format must not stop the import of a log.
+      const reading = column.reading = this.#readingOf(column, conventions, orText || !isUsual);
+      if (isUsual || !this.readings.has(column.field)) this.readings.set(column.field, reading);
+      if (reading.read !== asItIs) this.columns.place([column.field]);
       if (reading.warning) this.reading.notes.add(reading.warning);
     }
-    // Once times have been read, one odd line of a live log must not reopen the question.
-    if (this.#readTime) return;
-    const style = this.#times.decide(this.#dates);
-    if (this.#hasTimes) this.#readTime = dateReader(style);
+    this.#dating.decide();
   }
 
   /** The item of a row that has been seen and decided on. Throws a `ValidationError` for a bad row. */
-  entry(row: Row): Entry {
-    if (row.problem) throw new ValidationError(row.problem);
-    const { fields, values, time } = this.#namer.name(row);
-    const { tsField } = this.#namer;
-    if (tsField && !time) throw new ValidationError(`column ${quoted(tsField)} has no date`);
-    const found: Entry = { data: {} };
-    let field: string | undefined = tsField ?? "_ts";
+  entry(given: Row): Entry {
+    if (given.problem) throw new ValidationError(given.problem);
+    const row = this.#namer.withPaths(given);
+    const plan = this.#planOf(row);
+    const { fields, columns } = plan;
+    const { values } = row;
+    const ts = this.#dating.dateOf(row, plan.times);
+    const data: Entry["data"] = {};
+    let i = 0;
     try {
-      if (time) found.ts = field === "_ts" && UTC_FLOAT.test(time) ? readUtcFloat(time) : this.#readTime!(time);
-      for (let i = 0; i < fields.length; i++) {
-        field = fields[i];
-        if (field === undefined || values[i] === undefined) continue;
-        setOwn(found.data, field, this.readings.get(field)!.read(values[i]));
+      for (; i < fields.length; i++) {
+        if (values[i] === undefined || fields[i] === undefined) continue;
+        const { field, reading, isInherited } = columns[i] ?? this.#columnOf(plan, i, row.line);
+        if (!reading) throw new ValidationError("the file has changed since it was first read");
+        // An index reads a nested value where it is. Only one that changes its type is stored under its path too.
+        if (i >= plan.ownCount && reading.read === asItIs) continue;
+        const value = reading.read(values[i]);
+        if (isInherited) setOwn(data, field, value);
+        else data[field] = value;
       }
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
-      throw new ValidationError(`column ${quoted(field!)}: ${error.message}`);
+      throw new ValidationError(`column ${quoted(fields[i]!)}: ${error.message}`);
     }
-    return found;
+    return { data, ts };
+  }
+
+  #planOf(row: Row): Plan {
+    const { names, untyped = this.reading.untyped } = row;
+    let plan = this.#plans.get(names);
+    if (plan?.untyped === untyped && (!plan.hasExportedTime || plan.isExported === isExported(row))) return plan;
+    const flags = { untyped, hasExportedTime: names.includes("_ts"), isExported: isExported(row) };
+    this.#plans.set(names, plan = { ...this.#namer.shapeOf(names, flags.isExported), ...flags, columns: [] });
+    return plan;
+  }
+
+  /** The column of a plan's value, which is added to the file's if this is its first value. */
+  #columnOf({ fields, columns, untyped, ownCount }: Plan, at: number, line: number): Column {
+    const [field, filled] = [fields[at]!, this.#filled[untyped ? "untyped" : "typed"]];
+    if (!filled.has(field)) {
+      if (filled.size === 10 * LIMITS.itemFields) {
+        throw new LimitError(`line ${line}: the rows have over 100,000 different field names between them`);
+      }
+      const [{ types, mark }, surveys] = [this.columns.expected, this.columns.surveys(untyped)];
+      if (!surveys.has(field)) surveys.set(field, new ColumnSurvey(field, untyped, { type: types.get(field), mark }));
+      filled.set(field, { field, untyped, survey: surveys.get(field)!, reading: undefined, isInherited: field in {} });
+    }
+    if (at >= ownCount) this.columns.paths.add(field);
+    else if (!this.columns.has(field)) this.columns.place(fields.slice(0, ownCount));
+    return columns[at] = filled.get(field)!;
+  }
+
+  #readingOf({ field, survey }: Column, conventions: Conventions, orText: boolean): ColumnReading {
+    const { keys, types } = this.columns.expected;
+    const asText = (): ColumnReading => new ColumnSurvey(field, false, { type: "text" }).decide(conventions);
+    if (survey.kinds.has("bigint") && keys.includes(field) && !types.has(field)) {
+      return { ...asText(), remark: "an index takes no bigint" };
+    }
+    try {
+      return survey.decide(conventions);
+    } catch (error) {
+      if (!orText || !(error instanceof ValidationError)) throw error;
+      return { ...asText(), warning: `Stored as text: ${error.message}` };
+    }
   }
 }

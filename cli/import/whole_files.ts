@@ -8,8 +8,9 @@ import { openText, type TextSource } from "../formats/text_source.ts";
 import { onInterrupt } from "../interrupt.ts";
 import { withProgress } from "../output/progress.ts";
 import { note } from "../output/terminal.ts";
-import { leaveBookmark } from "./follow/bookmark.ts";
+import { grouped } from "../output/words.ts";
 import { about, type Job, nameOf } from "./job.ts";
+import { WholeFile } from "./places/whole_file.ts";
 import { store } from "./store.ts";
 import { Survey } from "./survey.ts";
 
@@ -20,6 +21,10 @@ interface Input {
   source: TextSource;
   rows: Rows;
   survey: Survey;
+  /** Only a file of lines has a place, and only if it is no pipe. */
+  file?: WholeFile;
+  /** With `--resume`, the last line that is stored already. */
+  resumeAfter: number;
 }
 
 function openSource(job: Job, path: string): Promise<TextSource> {
@@ -41,19 +46,31 @@ async function look(job: Job, path: string, source: TextSource): Promise<Input> 
   if (!job.encoding && source.encoding === "windows-1252") {
     rows.notes.add("The file is not UTF-8, so it was read as Windows-1252 (--encoding overrides).");
   }
-  const survey = new Survey(rows, job.columns, () => source.changed);
+  for (const text of source.notes) rows.notes.add(text);
+  const file = rows.reader && await WholeFile.open(path, source, job.encoding);
+  const storedLines = await file?.storedLines(job.collection) ?? 0;
+  const { resume, upsert } = job.flags;
+  if (resume && !file) throw new ValidationError("--resume needs a file with a row on each line, and not a pipe");
+  const extent = storedLines < Infinity ? `up to line ${grouped(storedLines)}` : "to its end";
+  if (storedLines > 0 && !upsert && !job.flags["from-row"]) {
+    const advice = resume ? "Only the lines after that are stored." : "--resume would store only the lines after that.";
+    // This is shown at once, since reading a large file takes a while.
+    job.tell(path, [`This file was imported into ${job.key} before, ${extent}. ${advice}`]);
+  }
+  const resumeAfter = resume ? storedLines : 0;
+  const survey = new Survey(rows, job.columns, { changed: () => source.changed });
   await withProgress("Reading", async (advance) => {
-    for await (const batch of rows.batches(advance)) survey.see(batch);
+    for await (const batch of rows.batches(advance, resumeAfter)) survey.see(batch);
   });
   if (survey.rowCount === 0) rows.notes.add("The file has no rows.");
   if (survey.listHint) rows.notes.add(`The file is one object, so it is one item. ${survey.listHint}`);
   job.surveys.push(survey);
-  return { path, source, rows, survey };
+  return { path, source, rows, survey, file, resumeAfter };
 }
 
 async function storeFile(
   job: Job,
-  { path, source, rows, survey }: Input,
+  { path, rows, survey, file, resumeAfter }: Input,
   fromRow: number,
   signal: AbortSignal,
 ): Promise<void> {
@@ -61,20 +78,22 @@ async function storeFile(
   const onSkip = job.flags["skip-bad"]
     ? (problem: string): void => note(`${nameOf(path)}: skipped ${problem}`)
     : undefined;
-  const options = { upsert: job.flags.upsert ?? false, fromRow, onSkip, signal };
-  const mark = async (before?: number): Promise<void> => {
-    if (source.mayGrow && rows.reader) await leaveBookmark(collection, path, source.bytes(), job.encoding, before);
-  };
+  const options = { upsert: job.flags.upsert ?? false, fromRow, resumeAfter, onSkip, signal };
   try {
-    await withProgress("Storing", (advance) => store(collection, rows.batches(advance), survey, options, job.tally));
+    await withProgress(
+      "Storing",
+      (advance) => store(collection, rows.batches(advance, resumeAfter), survey, options, job.tally),
+    );
   } catch (error) {
     // If the server is the trouble, waiting for it again would only delay the message.
-    if (job.tally.stoppedAt && (error instanceof ValidationError || signal.aborted)) await mark(job.tally.stoppedAt);
+    if (job.tally.stoppedAt && (error instanceof ValidationError || signal.aborted)) {
+      await file?.leavePlace(collection, job.tally.stoppedAt);
+    }
     throw error;
   } finally {
     job.tell(path, rows.notes);
   }
-  await mark();
+  await file?.leavePlace(collection);
 }
 
 /** Stores the rows of the job's files, and gives the encoding of the first. */

@@ -1,5 +1,5 @@
 /** Logs in a form of their own. */
-import type { LogFormat } from "./log_reader.ts";
+import type { LogFormat } from "./format.ts";
 
 /** The names of a pattern's groups. */
 export function groupNames({ source, flags }: RegExp): string[] {
@@ -10,14 +10,19 @@ export function groupNames({ source, flags }: RegExp): string[] {
 export function patternFormat(pattern: RegExp): LogFormat {
   const names = groupNames(pattern);
   return {
+    name: "pattern",
     expected: "a line that --pattern matches",
     parser: () => (text) => {
       const groups = pattern.exec(text)?.groups;
-      return groups && { names, values: names.map((name) => groups[name]?.trim() || undefined) };
+      return groups &&
+        {
+          names,
+          values: names.map((name) => groups[name]?.trim() || undefined),
+          time: groups.time?.trim() || undefined,
+        };
     },
     untyped: true,
     joins: true,
-    timeFields: ["time"],
     indexes: [],
     names,
   };
@@ -27,10 +32,9 @@ const NAMES = ["message"];
 
 /** Each line whole. */
 export const lines: LogFormat = {
+  name: "lines",
   expected: "a line",
   parser: () => (text) => ({ names: NAMES, values: [text] }),
-  untyped: false,
-  timeFields: [],
   indexes: [],
   names: NAMES,
 };

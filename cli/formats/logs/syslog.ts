@@ -1,5 +1,6 @@
 /** RFC 3164, RFC 5424, and the files of rsyslog, BusyBox and journalctl. */
-import { type Fields, type LogFormat, unlessDash } from "./log_reader.ts";
+import { type LogFormat, type LogRecord, unlessDash } from "./format.ts";
+import { isLevel } from "./text/levels.ts";
 
 const NAMES = "time host app pid level facility msgid data message".split(" ");
 const LEVELS = "emerg alert crit err warning notice info debug".split(" ");
@@ -13,19 +14,27 @@ const OLD_TIME = String.raw`(?:Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec) [ 
   String.raw`(?:\.\d{1,9})?`;
 const ELEMENT = String.raw`\[(?:[^\]"]|"(?:[^"\\]|\\.){0,8192}"){1,8192}\]`;
 const RFC_5424 = new RegExp(
-  String.raw`^<(\d{1,3})>1 (${ISO_TIME}|-) (\S+) (\S+) (\S+) (\S+) (-|(?:${ELEMENT}){1,100})(?:  ?\ufeff?(.*))?$`,
+  // Heroku puts the length before each line, and leaves out the structured data.
+  String.raw`^(?:\d{1,6} )?<(\d{1,3})>1 (${ISO_TIME}|-) (\S+) (\S+) (\S+) (\S+)` +
+    String.raw`(?: (-|(?:${ELEMENT}){1,100}))?(?:  ?\ufeff?(.*))?$`,
   "s",
 );
 const RFC_3164 = new RegExp(
   String.raw`^(?:<(\d{1,3})>)?(${OLD_TIME}|${ISO_TIME})(?: ([^\s[]*[^\s:[]))?` +
     String.raw`(?: (${FACILITIES.join("|")})\.(${LEVELS.join("|")}|warn))?` +
-    String.raw`(?: +([^\s[:]+)(?:\[([^\s\]]+)\])?:(?= |$))?(?: (.*))?$`,
+    String.raw`(?: +([^\s[:]+)(?:\[([^\s\]]+)\])?:(?= |$|(?<=\]:)))?(?:(?: |(?<=\]:))(.*))?$`,
   "s",
 );
+/** RFC 3164 lets a device send its priority and then any text. */
+const PRIORITY_ONLY = /^<(1[0-8]\d|19[01]|[1-9]?\d)>(.*)$/s;
 /** What journalctl writes between records. */
 const JOURNAL_MARK = /^-- (?:Boot |Reboot |Logs begin |Journal begins |No entries ).*--$/;
 
-function fields(priority: string | undefined, head: (string | undefined)[], ...rest: (string | undefined)[]): Fields {
+function fields(
+  priority: string | undefined,
+  head: (string | undefined)[],
+  ...rest: (string | undefined)[]
+): LogRecord {
   const [time, host, app, pid, level, facility] = head.map(unlessDash);
   const code = Number(priority);
   const [msgid, data, message] = rest;
@@ -42,33 +51,38 @@ function fields(priority: string | undefined, head: (string | undefined)[], ...r
       unlessDash(data),
       message || undefined,
     ],
+    time,
   };
 }
 
-function parse(text: string): Fields | null | undefined {
+function parse(text: string): LogRecord | null | undefined {
   const modern = RFC_5424.exec(text);
   if (modern) return fields(modern[1], modern.slice(2, 6), ...modern.slice(6));
   const match = RFC_3164.exec(text);
-  if (!match) return JOURNAL_MARK.test(text) ? null : undefined;
+  if (!match) {
+    const bare = PRIORITY_ONLY.exec(text);
+    if (bare) return fields(bare[1], [], undefined, undefined, bare[2]);
+    return JOURNAL_MARK.test(text) ? null : undefined;
+  }
   const [, priority, time, host, facility, level, app, pid, message] = match;
   const head = [time, host, app, pid, level === "warn" ? "warning" : level, facility];
   return fields(priority, head, undefined, undefined, message);
 }
 
-/** Whether a line is surely syslog's. An application's own log also begins with a time, but then with a level. */
-export function isSyslog(text: string): boolean {
-  const [time, host, app, , level] = parse(text)?.values ?? [];
+/** A program's own log also begins with a time, but then has a level where syslog has a host or a program's name. */
+function claims(_text: string, { values: [time, host, app, pid, level] }: LogRecord): boolean {
   if (level !== undefined) return true;
-  const isLevel = /^\W*(?:trace|debug|info|notice|warn(?:ing)?|err(?:or)?|fatal|crit(?:ical)?|stdout|stderr)\W*$/i;
-  return time !== undefined && app !== undefined && host !== undefined && !isLevel.test(host as string);
+  if (time === undefined || typeof host !== "string" || typeof app !== "string") return false;
+  const isNoName = (word: string): boolean => isLevel(word.replace(/^\W+|\W$/g, "")) || /^std(?:out|err)$/.test(word);
+  return !isNoName(host) && (pid !== undefined || !isNoName(app));
 }
 
 export const syslog: LogFormat = {
+  name: "syslog",
   expected: "a syslog line",
   parser: () => parse,
-  untyped: false,
+  claims,
   joins: true,
-  timeFields: ["time"],
   indexes: ["level", "app"],
   names: NAMES,
 };

@@ -44,17 +44,18 @@ Deno.test("each format is recognised and dated, however the file is saved", asyn
     utf16BigEndian: (text) => Buffer.from(text, "utf16le").swap16(),
     windows1252: (text) => Buffer.from(text, "latin1"),
     gzip: (text) => gzipSync(text),
-    cutAbove: (text) => `nux, x)"\n${text}`,
   };
   for (const [name, sample] of Object.entries(SAMPLES)) {
     for (const [form, save] of Object.entries(forms)) {
       const { format, items, times } = await imported(save(sample.repeat(2)), flagsFor(name));
       assert.deepEqual([format, items, times[1]], [name, [ITEMS[name], ITEMS[name]], "2024-03-14T08:30:01"], form);
     }
+    const { items, times } = await imported(`nux, x)"\n${sample.repeat(2)}`, flagsFor(name));
+    assert.deepEqual([items, times[0]], [[{ message: 'nux, x)"' }, ITEMS[name], ITEMS[name]], "2024-03-14T08:30:01"]);
   }
 });
 
-Deno.test("an access log's odd lines lose nothing, and a cut one is bad", async () => {
+Deno.test("an access log's odd lines lose nothing, and a cut one goes as far as it does", async () => {
   const tails = [
     String.raw`"\x16\x03\x01" 400 157 "-" "-"`,
     `"-" 408 -`,
@@ -68,7 +69,7 @@ Deno.test("an access log's odd lines lose nothing, and a cut one is bad", async 
   assert.deepEqual(tls, { ...start, request: String.raw`\x16\x03\x01`, status: 400, bytes: 157 });
   assert.deepEqual(timeout, { ...start, status: 408 });
   assert.deepEqual([odd.path, odd.agent, odd.extra], ["/café x\\xFF", 'a "b" "c', '"203.0.113.9" rt=0.2']);
-  assert.match(cut, /^4: .* is not an access log's line/);
+  assert.deepEqual([cut.status, cut.agent], [200, "Mozil"]);
 });
 
 Deno.test("syslog gives the level and the facility where a line has them", async () => {
@@ -110,29 +111,21 @@ Deno.test("W3C fields can change on the way, and their times are UTC's", async (
   const log = '#Fields: date time a\n2024-03-14 09:30:01 "x y"\n#Fields: b date time\n1\t2024-03-14\t09:30:02\n1 2\n';
   const { items, times } = await imported(log, { tz: undefined });
   assert.deepEqual([items[0].a, items[1].b, times[0]], ["x y", 1, "2024-03-14T09:30:01"]);
-  assert.match(items[2], /^5: "1 2" is not a line with the fields/);
+  assert.deepEqual(items[2], { message: "1 2" });
 });
 
 Deno.test("text in no known format is refused with the ways to read it", async () => {
-  const logs = [
-    "[2024-03-14 09:30:01] app.INFO: started",
-    "2024-03-14 09:30:01,123 INFO root started",
-    "2024-03-14T09:30:01Z INFO main: started",
-    "2024-03-14 09:30:01.123 | INFO | app:main:1 - started",
-    "2024/03/14 09:30:01 [error] 7#7: *1 open() failed, client: 192.0.2.1, server: a",
-    "[Thu Mar 14 09:30:01.123456 2024] [core:error] [pid 7] AH00037: denied",
-    "7:M 14 Mar 2024 09:30:01.123 * Ready to accept connections",
-    "I0314 09:30:01.123456 7 main.go:12] started",
-    "[    0.000000] Linux version 6.1.0, built with gcc",
-    "INFO:root:started",
-    "The server has started and is listening",
-  ];
+  const logs = ["[    0.000000] Linux version 6.1.0, built with gcc", "The server has started and is listening"];
   for (const line of logs) {
     for (const name of ["-", "app.log.1"]) {
       await assert.rejects(read(`${line}\n`.repeat(3), { name }), /--pattern.*--format lines/, `${name}: ${line}`);
     }
     assert.deepEqual(await read(`${line}\n\n`, { format: "lines" }), [{ message: line }]);
   }
+  const refusal = (line) => read(`${line}\n`.repeat(3)).catch(({ message }) => /--pattern '(.*)'/.exec(message)?.[1]);
+  assert.equal(await refusal(logs[1]), undefined);
+  const suggested = await read(`${logs[0]}\n`, { pattern: await refusal(logs[0]) });
+  assert.deepEqual(suggested, [{ uptime: 0, message: "Linux version 6.1.0, built with gcc" }]);
   await assert.rejects(read("started\n", { pattern: PATTERN }), /"started" is not a line that --pattern matches/);
   assert.deepEqual(await read(`line\n${SAMPLES.logfmt}`, { name: "a.csv" }), [{ line: SAMPLES.logfmt.trim() }]);
 });

@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { openRows } from "../../../cli/formats/rows.ts";
 import { openText } from "../../../cli/formats/text_source.ts";
 import { encodingOf, expectations, formatHints } from "../../../cli/import/flags.ts";
-import { Columns, Survey } from "../../../cli/import/survey.ts";
+import { Columns } from "../../../cli/import/columns.ts";
+import { Survey } from "../../../cli/import/survey.ts";
 
 /**
  * What importing a file would give: its items, with `line: problem` for a bad row, their times and the notes. The
@@ -20,7 +21,7 @@ export async function imported(content, { name = "data", changed = undefined, ..
     if (changed) await utimes(path, new Date(changed), new Date(changed));
     await using source = await openText(path, encodingOf(flags), { skipBad: flags["skip-bad"] });
     const rows = await openRows(source, name, formatHints(flags));
-    const survey = new Survey(rows, new Columns(expectations(flags)), () => source.changed);
+    const survey = new Survey(rows, new Columns(expectations(flags)), { changed: () => source.changed });
     for await (const batch of rows.batches()) survey.see(batch);
     survey.checkRequired();
     survey.decide();
@@ -36,7 +37,7 @@ export async function imported(content, { name = "data", changed = undefined, ..
       format: rows.format,
       items: entries.map(({ data }) => data),
       times: entries.map(({ ts }) => ts?.toISOString().replace(".000Z", "")),
-      notes: [...rows.notes, survey.listHint ?? ""].join("\n").trim(),
+      notes: [...source.notes, ...rows.notes, survey.listHint ?? ""].join("\n").trim(),
     };
   } finally {
     await rm(folder, { recursive: true });

@@ -90,7 +90,8 @@ Deno.test("an _id is dropped only from an export", async () => {
 
 Deno.test("flags reach into nested JSON, and two columns can date a row", async () => {
   const nested = await imported('{"r":{"host":"a","at":1710408601.25}}', { "index": "r.host", "ts-field": "r.at" });
-  assert.deepEqual(nested.items, [{ "r": { host: "a", at: 1710408601.25 }, "r.host": "a", "r.at": 1710408601.25 }]);
+  assert.deepEqual(nested.items, [{ r: { host: "a", at: 1710408601.25 } }]);
+  assert.deepEqual(await read('{"r":{"n":"7"}}', { types: "r.n=number" }), [{ "r": { n: "7" }, "r.n": 7 }]);
   assert.deepEqual(nested.times, ["2024-03-14T09:30:01.250Z"]);
   const mongo = '{"at":{"$date":"2024-03-14T09:30:01Z"}}\n{"at":{"$date":{"$numberLong":"1710408602000"}}}';
   assert.deepEqual((await imported(mongo, { "ts-field": "at" })).times, ["2024-03-14T09:30:01", "2024-03-14T09:30:02"]);
@@ -148,6 +149,20 @@ Deno.test("with --skip-bad a stray byte spoils its line alone, and a real U+FFFD
 Deno.test("gzip is unpacked, and other compression is named", async () => {
   const packed = gzipSync('{"a":1}\n');
   assert.deepEqual(await read(Buffer.concat([packed, gzipSync('{"a":2}\n')])), [{ a: 1 }, { a: 2 }]);
+  const named = Buffer.concat([
+    packed.subarray(0, 10).with(3, 8),
+    bytes("a.json\0"),
+    packed.subarray(10),
+    bytes("\0\0"),
+  ]);
+  assert.deepEqual([await read(named), (await imported(named)).notes], [[{ a: 1 }], ""]);
+  const long = Array.from({ length: 30_000 }, (_, a) => `{"a":${a}}\n`).join("");
+  const stray = await imported(Buffer.concat([gzipSync(long), bytes("stray")]));
+  assert.deepEqual([stray.items.length, stray.notes], [
+    30_000,
+    "The bytes after the end of the gzip data were left out.",
+  ]);
+  await assert.rejects(read(packed.with(-8, packed.at(-8) ^ 1)), /gzip data is damaged.*data check/);
   await assert.rejects(read(packed.subarray(0, -6)), /gzip data is damaged or cut short/);
   for (const [name, start] of [["bzip2", "BZh91AY&SY"], ["xz", "\xfd7zXZ\0"], ["zstd", "\x28\xb5\x2f\xfd"]]) {
     await assert.rejects(read(bytes(`${start}\x81\x81`)), new RegExp(`compressed with ${name}. Pipe it in`));

@@ -1,39 +1,15 @@
-import { appendFileSync, copyFileSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { copyFileSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { Collection, connect } from "../../../mod.ts";
+import { connect } from "../../../mod.ts";
 import { assert } from "../../support/assert.ts";
 import { startProxy } from "../../support/proxy.ts";
 import { sleep, startRedis, until } from "../../support/server.ts";
 import { rhTest, user } from "../rh.ts";
-import { range, requests, start } from "./running.ts";
+import { requests, start, watch } from "./running.ts";
 
 const FOLLOW = "import a:b app.log --follow";
 
-/** The log in the user's folder, and the collection that it goes to. */
-function watch({ dir, connection }) {
-  const path = join(dir, "app.log");
-  const collection = new Collection("a", "b", { connection });
-  /** The items, once there are at least `count`. */
-  const items = async (count) => {
-    await until(`${count} items are stored`, async () => await collection.size() >= count);
-    return await Array.fromAsync(collection.scan("", { includeMeta: false }));
-  };
-  return {
-    path,
-    collection,
-    items,
-    append: (text, suffix = "") => appendFileSync(path + suffix, text),
-    /** Checks that the requests from 1 to `last` are stored, each once. */
-    holds: async (last) =>
-      assert.deepEqual(
-        (await items(last)).map(({ path }) => Number(path.slice(1))).sort((a, b) => a - b),
-        range(1, last),
-      ),
-  };
-}
-
-rhTest("--follow goes on where an import ended, waits for a line's end, and passes a bad line", async (context) => {
+rhTest("--follow goes on where an import ended, waits for a line's end, and keeps an odd line", async (context) => {
   const log = watch(context);
   log.append(requests(1, 3));
   await context.rh("import a:b app.log");
@@ -41,10 +17,15 @@ rhTest("--follow goes on where an import ended, waits for a line's end, and pass
   await using follower = start(context, FOLLOW);
   await log.holds(4);
   log.append(`${requests(5, 5).slice(50)}nonsense\n${requests(6, 6)}`);
-  await log.holds(6);
+  assert.deepEqual((await log.items(7)).map(({ path, message }) => path ?? message).slice(3), [
+    "/4",
+    "/5",
+    "nonsense",
+    "/6",
+  ]);
   const { code, out, err } = await follower.stop();
-  assert.match(err, /after line 3[^]*skipped line 6: "nonsense"/);
-  assert.match(out, /Stored 3 rows in a:b, and skipped 1 bad row/);
+  assert.match(err, /after line 3[^]*line 6 is not in the log's format: "nonsense"/);
+  assert.match(out, /Stored 4 rows in a:b\./);
   assert.equal(code, 0);
 });
 

@@ -5,7 +5,7 @@ import { Collection } from "../../../mod.ts";
 import { assert } from "../../support/assert.ts";
 import { startDashboard } from "../dashboard.ts";
 import { RH, rhTest } from "../rh.ts";
-import { requests, start } from "./running.ts";
+import { requests, start, watch } from "./running.ts";
 
 rhTest(
   "an access log and its gzipped rotation need no flag, and get indexes",
@@ -95,4 +95,46 @@ rhTest("flags that cannot work are refused as wrong usage", async ({ fails }) =>
   await fails("import a:b - --pattern (.*)", 2, /named group/);
   await fails("import a:b - --follow --from-row 2", 2, /exclude each other/);
   await fails("import a:b - --year 24", 2, /four digits/);
+});
+
+rhTest("a second import of a file gets a note, and --resume takes only its new lines", async (context) => {
+  const { write, run, rh, fails } = context;
+  const log = watch(context);
+  log.append(requests(1, 3));
+  assert.equal((await run("import a:b app.log")).err, "");
+  log.append(requests(4, 5));
+  assert.match((await run("import a:b app.log --resume")).err, /imported into a:b before, up to line 3/);
+  assert.match(await rh("import a:b app.log --resume"), /Stored 0 rows/);
+  write("app.log.1.gz", gzipSync(requests(1, 6)));
+  write("app.log", requests(7, 8));
+  await rh("import a:b app.log.1.gz app.log --resume");
+  await log.holds(8);
+  const again = await run("import a:b app.log");
+  assert.match(again.err, /before, up to line 2. --resume would/);
+  assert.match(again.out, /Stored 2 rows/);
+  await fails("import a:b - --resume", 1, /--resume needs a file/, { stdin: requests(1, 1) });
+});
+
+rhTest("--resume keeps the rest of a trace, and a table's header", async ({ write, rh }) => {
+  const record = "2024-03-14 09:30:01 ERROR failed\n\tat a\n";
+  for (
+    const [name, before, after, expected] of [
+      ["app.log", record, "\tat b\n", '{"message":"failed\\n\\tat a"}\n{"message":"\\tat b"}\n'],
+      ["in.csv", "message,n\na,1\n", "b,2\n", '{"message":"a"}\n{"message":"b"}\n'],
+    ]
+  ) {
+    for (const text of [before, before + after]) {
+      write(name, text);
+      await rh(`import a:${name} ${name} --resume`);
+    }
+    assert.equal(await rh(`export a:${name} --fields message`), expected);
+  }
+});
+
+rhTest("an index of a nested value follows it, with no flat copy beside it", async ({ rh }) => {
+  await rh("import a:b - --index res.statusCode", { stdin: '{"res":{"statusCode":200}}\n' });
+  await rh(["update", "a:b", "1", 'res={"statusCode":418}']);
+  assert.equal((await rh("count a:b res.statusCode:200")).trim(), "0");
+  const { _id, _ts, ...item } = JSON.parse(await rh("export a:b res.statusCode:418"));
+  assert.deepEqual(item, { res: { statusCode: 418 } });
 });

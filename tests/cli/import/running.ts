@@ -1,3 +1,7 @@
+import { appendFileSync } from "node:fs";
+import { join } from "node:path";
+import { Collection } from "../../../mod.ts";
+import { assert } from "../../support/assert.ts";
 import { until } from "../../support/server.ts";
 import { RH } from "../rh.ts";
 
@@ -39,5 +43,28 @@ export function start({ dir, url }, args, more = {}) {
       await stop("SIGKILL");
       await input.close().catch(() => {});
     },
+  };
+}
+
+/** The log in the user's folder, and the collection that it goes to. */
+export function watch({ dir, connection }) {
+  const path = join(dir, "app.log");
+  const collection = new Collection("a", "b", { connection });
+  /** The items, once there are at least `count`. */
+  const items = async (count) => {
+    await until(`${count} items are stored`, async () => await collection.size() >= count);
+    return await Array.fromAsync(collection.scan("", { includeMeta: false }));
+  };
+  return {
+    path,
+    collection,
+    items,
+    append: (text, suffix = "") => appendFileSync(path + suffix, text),
+    /** Checks that the requests from 1 to `last` are stored, each once. */
+    holds: async (last) =>
+      assert.deepEqual(
+        (await items(last)).map(({ path }) => Number(path.slice(1))).sort((a, b) => a - b),
+        range(1, last),
+      ),
   };
 }

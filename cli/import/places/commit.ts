@@ -1,7 +1,7 @@
 /** Stores the rows of a live log exactly once, whatever happens to the server or to this process. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { ConflictError, ConnectionError, OutcomeUnknownError } from "../../../lib/errors.ts";
-import { addWithCheckpoint, handleOf, readCheckpoint } from "../../../lib/internal.ts";
+import { addWithCheckpoint, type Checkpoint, handleOf, readCheckpoint } from "../../../lib/internal.ts";
 import type { Collection } from "../../../mod.ts";
 import { note } from "../../output/terminal.ts";
 import { isRowFault, type Pending, sentence, upsertAll } from "../store.ts";
@@ -24,17 +24,36 @@ export async function patiently<T>(signal: AbortSignal, work: () => Promise<T>):
   }
 }
 
-/** Stores the good ones of `rows` and moves the bookmark to `place`. The rows that are refused get their errors. */
+/** Stores a bookmark alone, unless another import has stored it since it was read. */
+export async function saveIfUnchanged(collection: Collection, bookmark: Bookmark): Promise<void> {
+  const checkpoint = { name: bookmark.name, serial: bookmark.serial + 1, text: bookmark.encode() };
+  if (await storeWith(collection, [], checkpoint)) bookmark.serial++;
+}
+
+/** Stores rows and a checkpoint in one step. It gives `false` if another import got there first. */
+async function storeWith(
+  collection: Collection,
+  rows: Pending[],
+  checkpoint: Checkpoint & { name: string },
+): Promise<boolean> {
+  const times = new Map(rows.map(({ entry }) => [entry!.data, entry!.ts]));
+  const ids = await addWithCheckpoint(handleOf(collection), [...times.keys()], checkpoint, {
+    ts: (data) => times.get(data),
+    onError: (error, _data, index) => void (rows[index].error = error),
+  });
+  // Without ids, the checkpoint was already that far. That is our own doing if a reply was lost.
+  return ids !== undefined || (await readCheckpoint(handleOf(collection), checkpoint.name))?.text === checkpoint.text;
+}
+
+/** Stores the good ones of `rows` together with the bookmark as it is now. The rows that are refused get their errors. */
 export async function commit(
   collection: Collection,
   rows: Pending[],
   bookmark: Bookmark,
-  place: string,
   { upsert, signal }: { upsert?: boolean; signal: AbortSignal },
 ): Promise<void> {
   const good = rows.filter(({ entry }) => entry);
-  const checkpoint = { name: bookmark.name, serial: bookmark.serial + 1, text: place };
-  const times = new Map(upsert ? [] : good.map(({ entry }) => [entry!.data, entry!.ts]));
+  const checkpoint = { name: bookmark.name, serial: bookmark.serial + 1, text: bookmark.encode() };
   await patiently(signal, async () => {
     // An upsert that is repeated changes nothing, so it need not be in one step with the bookmark.
     if (upsert) {
@@ -43,13 +62,9 @@ export async function commit(
       const failed = good.find(({ error }) => error && !isRowFault(error));
       if (failed) throw failed.error;
     }
-    const ids = await addWithCheckpoint(handleOf(collection), [...times.keys()], checkpoint, {
-      ts: (data) => times.get(data),
-      onError: (error, _data, index) => void (good[index].error = error),
-    });
-    // The checkpoint was already that far. That is our own doing if a reply was lost.
-    if (ids || (await readCheckpoint(handleOf(collection), checkpoint.name))?.text === place) return;
+    if (await storeWith(collection, upsert ? [] : good, checkpoint)) return;
     throw new ConflictError("another import is storing the same file in this collection, so this one has stopped");
   });
   bookmark.serial = checkpoint.serial;
+  bookmark.isChanged = false;
 }
