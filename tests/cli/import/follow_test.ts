@@ -139,8 +139,10 @@ rhTest("a table keeps its header over a restart, and a cell that does not fit st
   const log = watch(context);
   log.append("id,n\na,1\n");
   {
-    await using _follower = start(context, `${FOLLOW} --unique id --upsert`);
+    await using follower = start(context, `${FOLLOW} --unique id --upsert`);
     await log.items(1);
+    // An upsert's place is stored just after it, so a kill could come in between.
+    await follower.stop();
   }
   await using follower = start(context, `${FOLLOW} --upsert`);
   await follower.says(/after line 2/);

@@ -141,7 +141,7 @@ rotationTest("lines are written to an empty log, which is copied and truncated w
   log.empty();
 });
 
-rotationTest("a log that is moved to another folder or deleted is read to its end", async (log) => {
+rotationTest("a log that is deleted is read to its end", (log) => {
   log.write(2);
   log.remove("");
   log.empty();
