@@ -30,7 +30,7 @@ export const COMMAND_GROUPS: Record<string, Record<string, Entry>> = {
   "Collections": {
     "collections": ["List the collections", () => import("./commands/collections.ts")],
     "create": ["Define a collection, or add to its definition", () => import("./commands/create.ts")],
-    "info": ["Show a collection's definition, size and indexes", () => import("./commands/info.ts")],
+    "info": ["Show a collection's definition, size, memory and indexes", () => import("./commands/info.ts")],
     "check": ["Verify that the indexes agree with the items", () => import("./commands/check.ts")],
     "reindex": ["Rebuild, drop or replace indexes", () => import("./commands/reindex.ts")],
     "drop": ["Delete a collection and all that it holds", () => import("./commands/drop.ts")],

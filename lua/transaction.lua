@@ -15,7 +15,8 @@
 --          size     the number of its names and values
 --          judged   the digest of the item that the client has approved, or "" for none yet
 -- Reply  "ok", the previews as [step, digest, names and values joined by NUL], and one of:
---          "committed", the result of each step, and how many items the retention removed in each shard
+--          "committed", the result of each step, and for each shard: how many items the retention removed and, if
+--            it is packed, what tail.fill gives
 --          "refused", the step (counted from 0) and its refusal
 --          "unjudged"
 local change = require("change")
@@ -32,8 +33,8 @@ local request = cjson.decode(ARGV[1])
 local function check_rights(key)
   if not redis.acl_check_cmd then return nil end
   local needed = {
-    HSET = 3, HDEL = 2, HGET = 2, HMGET = 2, HGETALL = 1, HLEN = 1, UNLINK = 1, RPUSH = 2, LINDEX = 2, LRANGE = 3,
-    ZADD = 3, ZREM = 2, ZCARD = 1, ZCOUNT = 3, ZSCORE = 2, ZRANGE = 3,
+    HSET = 3, HDEL = 2, HGET = 2, HMGET = 2, HGETALL = 1, HLEN = 1, UNLINK = 1, DEL = 1, TYPE = 1,
+    RPUSH = 2, LLEN = 1, LINDEX = 2, LRANGE = 3, ZADD = 3, ZREM = 2, ZCARD = 1, ZCOUNT = 3, ZSCORE = 2, ZRANGE = 3,
   }
   local args = { key, "0", "0" }
   for command, count in pairs(needed) do
@@ -52,6 +53,7 @@ local function open(shard)
   if collection and shard.changes then
     refusal = check_rights(collection.keys.meta) or change.begin(collection, shard.grows)
   end
+  refusal = refusal or collection and collection.packed and require("packed/tail").check(collection)
   if refusal then return refusal end
   if collection then change.start_draft(collection) end
   shard.is_open, shard.collection, shard.began = true, collection, collection and collection.clock
@@ -72,8 +74,16 @@ end
 -- For each kind of step, a function that returns its result and the id of an item that it has updated; or a refusal.
 local STEPS = {}
 
+-- A packed collection takes only adds, which the client has checked. They wait here until the drafts are written.
+local appends = {}
+
 function STEPS.add(collection, step, first, last)
-  return require("insert")(collection, ARGV, first, last, step.subject, step.options.ttl)
+  if not collection.packed then
+    return require("insert")(collection, ARGV, first, last, step.subject, step.options.ttl)
+  end
+  collection.draft.grows = true
+  appends[#appends + 1] = { collection = collection, step = step, first = first, last = last }
+  return ""
 end
 
 function STEPS.update(collection, step, first, last)
@@ -106,7 +116,7 @@ local function text_of(item)
   return table.concat(parts, "\0")
 end
 
-local results, previews, first = {}, {}, 2
+local previews, first = {}, 2
 for number, step in ipairs(request.steps) do
   local collection, result = collection_for(step)
   local id
@@ -118,7 +128,7 @@ for number, step in ipairs(request.steps) do
     local digest = redis.sha1hex(text)
     if digest ~= step.judged then previews[#previews + 1] = { number - 1, digest, text } end
   end
-  results[number], first = result, first + step.size
+  step.result, first = result, first + step.size
 end
 if previews[1] then return { "ok", previews, "unjudged" } end
 
@@ -131,14 +141,24 @@ for _, shard in ipairs(request.shards) do
   end
 end
 
-local retired = {}
-for number, shard in ipairs(request.shards) do
-  local collection = shard.collection
-  if collection then
-    local written = #collection.draft.plans
-    change.write_draft(collection)
-    finish(collection, shard.grows, shard.began, written)
-  end
-  retired[number] = collection and collection.retired or 0
+for _, add in ipairs(appends) do
+  add.step.result = require("packed/tail").append(add.collection, ARGV, add.first, add.last, add.step.subject)
 end
-return { "ok", previews, "committed", results, retired }
+
+-- Writes what is left to write in a shard. Returns the shard's part of the reply.
+local function write(shard, collection)
+  if collection.packed then
+    state.save(collection)
+    if collection.maxAge or collection.maxItems then require("packed/retain")(collection) end
+    return { collection.retired or 0, require("packed/tail").fill(collection) }
+  end
+  local written = #collection.draft.plans
+  change.write_draft(collection)
+  finish(collection, shard.grows, shard.began, written)
+  return { collection.retired or 0 }
+end
+
+local results, outcomes = {}, {}
+for i, step in ipairs(request.steps) do results[i] = step.result end
+for i, shard in ipairs(request.shards) do outcomes[i] = shard.collection and write(shard, shard.collection) or { 0 } end
+return { "ok", previews, "committed", results, outcomes }

@@ -1,4 +1,4 @@
-import { describeShards, handleOf } from "../../lib/internal.ts";
+import { describeFeed, describeMemory, describeShards, estimateMemory, handleOf } from "../../lib/internal.ts";
 import { utcFloatToDate } from "../../mod.ts";
 import { defineCommand } from "../command.ts";
 import { describeDefinition } from "../definitions.ts";
@@ -31,14 +31,21 @@ export const command = defineCommand({
     const top = await Promise.all((definition.indexFields ?? []).map(async (field) => {
       return [field, await collection.countBy(field, "", { limit: TOP_VALUES })] as const;
     }));
-    const shards = definition.shards ? await describeShards(handleOf(collection)) : undefined;
+    const handle = handleOf(collection);
+    const shards = definition.shards ? await describeShards(handle) : undefined;
+    const [bytes, feed] = await Promise.all([estimateMemory(handle), describeFeed(handle)]);
     if (flags.json) {
       const facts = { collection: key, size, oldest, newest, lastWrite, definition, top: Object.fromEntries(top) };
-      return printJson({ ...facts, ...shards && { shards } });
+      const memory = bytes !== undefined && { bytes, bytesPerItem: size > 0 ? Math.round(bytes / size) : null };
+      return printJson({ ...facts, ...memory && { memory }, ...feed && { feed }, ...shards && { shards } });
     }
     const times = Object.entries({ oldest, newest, "last write": lastWrite })
       .flatMap(([name, time]): [string, unknown][] => time ? [[name, clockTime(time, zone)]] : []);
-    await printPairs([["collection", key], ["items", grouped(size)], ...times, ...describeDefinition(definition)]);
+    const pairs: [string, unknown][] = [["collection", key], ["items", grouped(size)]];
+    if (bytes !== undefined) pairs.push(["memory", describeMemory(bytes, size)]);
+    pairs.push(...times, ...describeDefinition(definition));
+    if (feed) pairs.push(["changes kept", grouped(feed.changes)], ["feed readers", feed.readers.join(", ") || "none"]);
+    await printPairs(pairs);
     if (shards) {
       await print("");
       await printTable(

@@ -1,1 +1,2 @@
 export { describeFeed } from "../collection/feed/describe.ts";
+export { describeMemory, estimateMemory } from "../collection/admin/memory.ts";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { connect, transaction } from "../../mod.ts";
 import { onCluster } from "../support/redis.ts";
-import { watch } from "./columns/setup.ts";
+import { tuned, watch } from "./columns/setup.ts";
 import { assert, error, keyOf, prefixes, range, SHARDS, test as everywhere, testOneShard } from "./setup.ts";
 
 /** Most transactions here span collections, which a Cluster refuses. */
@@ -83,7 +83,7 @@ test("every way for a step to fail leaves the database as it was", async ({ make
   const { products, users, orders } = await shop(make, { stats: false });
   const typed = make({ uniqueField: "u", schema: z.object({ n: z.number().max(5) }), rx: { code: "\\d" } }, "typed");
   const patterned = make({ rx: { code: "\\d" } }, "patterned");
-  const packed = make({ packed: true }, "packed");
+  const packed = make({ packed: true, indexFields: "k" }, "packed");
   const [coded] = await Promise.all([patterned.add({ code: 9 }), typed.add({ u: 1, n: 5 }), packed.size()]);
   const [old] = await orders.addMany([{ user: "kim", big: "x".repeat(9 << 20) }]);
   await users.add({ name: "expired" }, { ttl: "0.001s" });
@@ -118,10 +118,12 @@ test("every way for a step to fail leaves the database as it was", async ({ make
     ["DefinitionError", /needs a uniqueField/, (tx) => tx.upsert(orders, {})],
     ["DefinitionError", /declared with "other"/, (tx) => tx.add(make({ uniqueField: "other" }, "user"), {})],
     ["DefinitionError", /is packed/, (tx) => tx.delete(packed, "t:packed:1")],
+    ["DefinitionError", /is packed/, (tx) => tx.add(packed, {}, { ttl: "1s" })],
+    ["ValidationError", /is indexed/, (tx) => tx.add(packed, { k: [] })],
     ["RedisHelperError", /wrong type/, (tx) => tx.add(orders, { user: "wrong" })],
   ];
   for (const [name, message, fail] of ways) {
-    const sound = transaction().increment(products, "A", "stock", -1).add(orders, { user: "ada" })
+    const sound = transaction().increment(products, "A", "stock", -1).add(packed, { k: 1 })
       .add(users, { name: "expired" }).update(users, "ada", { plan: "pro" });
     await assert.rejects(fail(sound).delete(orders, old).commit(), failure(name, 4, message));
   }
@@ -145,6 +147,23 @@ test("a schema judges the item as each step leaves it, even beside other writers
   await other.update(1, { high: 7 });
   const results = await Promise.allSettled(range(10).map(() => transaction().increment(c, 1, "low").commit()));
   assert.deepEqual(results.flatMap(({ value }) => value ?? []).sort(), [1, 2, 3, 4, 5, 6, 7]);
+});
+
+test("a packed collection takes adds, which are packed and retained as any others", async ({ make, keys }) => {
+  using _ = tuned({ blockItems: 32 });
+  const [log, counter] = [
+    make({ packed: true, indexFields: "k", retention: { maxItems: 40 * SHARDS } }, "log"),
+    make(),
+  ];
+  const [id, count] = [await counter.add({}), 100 * SHARDS];
+  for (const n of range(count)) {
+    const [added, sum] = await transaction().add(log, { n, k: n % 2 }).increment(counter, id, "n").commit();
+    if (n % 20 === 0) assert.deepEqual([await log.get(added), sum], [{ n, k: n % 2 }, n + 1]);
+  }
+  assert.ok((await keys()).some((key) => key.includes("}:block:")));
+  const size = await log.size();
+  assert.ok(size >= 40 * SHARDS && size < count, `${size} are kept`);
+  assert.deepEqual([(await log.find("k:1"))[0].n, await log.verify()], [count - 1, []]);
 });
 
 test("a transaction has at most 1,000 steps, and the retention follows it", async ({ make }) => {

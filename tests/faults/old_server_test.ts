@@ -15,7 +15,7 @@ import { tour } from "./workload.ts";
 /** What `lua/lib/sets.lua` tries first, and can do without. */
 const OPTIONAL = ["ZMSCORE", "ZRANGE BYLEX", "ZRANGE BYSCORE", "ZRANGE LIMIT"];
 /** Commands that a user need not have the right to, because the scripts can do without them or only read with them. */
-const UNCHECKED = ["INFO", "LTRIM", "PEXPIRE", "ZRANGEBYLEX", "ZRANGEBYSCORE"];
+const UNCHECKED = ["INFO", "LTRIM", "MEMORY", "PEXPIRE", "ZRANGEBYLEX", "ZRANGEBYSCORE"];
 /** The commands that only a feed needs, whose rights `lua/lib/feed.lua` checks. */
 const FOR_FEEDS = ["XADD", "XLEN", "XRANGE", "XREVRANGE", "XTRIM"];
 const ignore = serverBefore(7);

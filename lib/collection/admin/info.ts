@@ -7,6 +7,7 @@ import { splitBaseKey, type StoredDefinition, toDefinition } from "../definition
 import { declarationOf } from "../definition/layout.ts";
 import { describeFeed } from "../feed/describe.ts";
 import { SCRIPTS, type Summary } from "../storage/scripts.ts";
+import { describeMemory, estimateMemory } from "./memory.ts";
 import { getStats, indexFieldInfo } from "./stats.ts";
 import type { Handle } from "../storage/handle.ts";
 
@@ -68,10 +69,11 @@ export async function info(handle: Handle): Promise<string> {
   const counted = (entries: [string, number][]): string[] => entries.map(([name, count]) => `  ${name}  ${count}`);
   const { prefix } = handle.root;
   const shards = await describeShards(handle);
-  const feed = await describeFeed(handle);
+  const [items, bytes, feed] = await Promise.all([size(handle), estimateMemory(handle), describeFeed(handle)]);
   return [
     `new Collection(${args.map((arg) => inspect(arg, { breakLength: Infinity, compact: true })).join(", ")})`,
-    `Size: ${await size(handle)}`,
+    `Size: ${items}`,
+    ...bytes === undefined ? [] : [`Memory: ${describeMemory(bytes, items)}`],
     `Last update: ${await lastUpdateAdmin(handle) ?? "never"}`,
     ...shards.length === 1
       ? [`Keys: all start with ${prefix} (an item is the hash ${prefix}N)`]

@@ -166,7 +166,7 @@ export class Handle {
   }
 
   /** Keeps what a write's reply says about the collection. */
-  note(shard: Shard, written: Written): Written {
+  note<Reply extends Pick<Written, "retired" | "tail">>(shard: Shard, written: Reply): Reply {
     this.retired += written.retired;
     if (written.tail) this.tails.set(shard, written.tail);
     return written;

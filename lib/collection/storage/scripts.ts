@@ -76,8 +76,8 @@ export interface Surveyed {
 export interface Committed {
   previews: { step: number; digest: string; parts: string[] }[];
   results?: string[];
-  /** For each shard, how many items the retention removed. */
-  retired?: number[];
+  /** What it did to each shard besides. */
+  shards?: Pick<Written, "retired" | "tail">[];
   failure?: { step: number; refusal: Refusal };
 }
 
@@ -119,11 +119,21 @@ function surveyed(
   return { identity, now, clock, lastId, lastDatedId, expired: { from, reached, members }, checked, ...found };
 }
 
-type Ending = ["committed", (string | number)[], number[]] | ["refused", number, Reply[]] | ["unjudged"];
+type Ending = ["committed", (string | number)[], [retired: number, tail: Written["tail"]][]] | [
+  "refused",
+  number,
+  Reply[],
+] | ["unjudged"];
 
 function committed([, shown, ...ending]: ["ok", [number, string, string][], ...Ending]): Committed {
   const previews = shown.map(([step, digest, text]) => ({ step, digest, parts: text.split("\0") }));
-  if (ending[0] === "committed") return { previews, results: ending[1].map(String), retired: ending[2] };
+  if (ending[0] === "committed") {
+    return {
+      previews,
+      results: ending[1].map(String),
+      shards: ending[2].map(([retired, tail]) => ({ retired, tail })),
+    };
+  }
   return ending[0] === "refused"
     ? { previews, failure: { step: ending[1], refusal: new Refusal(ending[2]) } }
     : { previews };
@@ -272,6 +282,7 @@ export const SCRIPTS = {
   keys: script("inspect", { verb: "keys", scans: true }, ([, cursor, keys]: ["ok", string, [string, string][]]) => (
     { cursor, keys }
   )),
+  memory: script("memory", {}, only<number | null>),
   rights: script("rights", {}, only<string[]>),
 
   record: script("record", { verb: "stats", changes: "once", optional: true }, nothing),

@@ -9,6 +9,9 @@ import type { Handle } from "../storage/handle.ts";
 import type { Refusal } from "../storage/refusals.ts";
 import { type Committed, SCRIPTS } from "../storage/scripts.ts";
 import type { Shard } from "../storage/shard.ts";
+import { checkNew } from "./add.ts";
+import { refusePacked } from "./packed/add.ts";
+import { packFullTails } from "./packed/pack.ts";
 import type { Step } from "./steps.ts";
 import { PATIENCE_MS } from "./where.ts";
 
@@ -81,13 +84,12 @@ function whenAllOpen<Result>(steps: readonly Step[], work: () => Promise<Result>
 }
 
 /** Checks what can be known of a step without its stored item. It gives a promise only if a schema does. */
-function checkArguments({ handle, method, item }: Step): Promise<void> | void {
-  const { baseKey, schema } = handle;
+function checkArguments({ handle, method, options, item }: Step): Promise<void> | void {
   if (handle.layout?.packed && method !== "add") {
-    throw new DefinitionError(`${baseKey} is packed, so a transaction can only add to it, and not ${method}`);
+    throw new DefinitionError(`${handle.baseKey} is packed, so a transaction can only add to it, and not ${method}`);
   }
-  handle.rules.check(item);
-  if (method === "add" && schema) return checkSchema(baseKey, schema, decodeItem(baseKey, item.parts));
+  if (options.ttl) refusePacked(handle, "ttl");
+  return method === "add" ? checkNew(handle, item) : handle.rules.check(item);
 }
 
 /** Whether the client must see what the step makes of its item, to check that against a schema or a pattern. */
@@ -148,7 +150,7 @@ async function send(steps: readonly Step[], approved: readonly string[]): Promis
   const shards = uses.map(({ shard: { prefix, sharding }, grows, changes }) => ({ prefix, sharding, grows, changes }));
   const args = [JSON.stringify({ shards, steps: encoded }), ...steps.flatMap(partsOf)];
   const reply = (await (changed[0] ?? uses[0]).shard.call(SCRIPTS.transaction, args))!;
-  reply.retired?.forEach((count, at) => uses[at].handle.retired += count);
+  reply.shards?.forEach((written, at) => uses[at].handle.note(uses[at].shard, written));
   return reply;
 }
 
@@ -183,7 +185,10 @@ export async function commit(steps: readonly Step[]): Promise<unknown[]> {
   const deadline = Date.now() + PATIENCE_MS;
   for (let attempt = 1;;) {
     const { results, previews, failure } = await whenAllOpen(steps, () => checkAndSend(steps, approved));
-    if (results) return steps.map((step, at) => step.result(results[at]));
+    if (results) {
+      for (const handle of new Set(steps.map((step) => step.handle))) await packFullTails(handle);
+      return steps.map((step, at) => step.result(results[at]));
+    }
 
     const overtaken = previews.find(({ step }) => approved[step] !== undefined)?.step;
     for (const { step, digest, parts } of previews) {
