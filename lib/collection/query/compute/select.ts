@@ -44,16 +44,31 @@ function keepPassing(rows: Rows, codes: Codes, table: Uint8Array, kept: Rows): n
   return known === 1 ? count : -1;
 }
 
+/** Gives a verdict to each code of these rows that has none. */
+function testNewCodes(rows: Rows, { codes, dictionary }: CodeColumn, condition: Condition, table: Uint8Array): void {
+  let untested: number[] = [];
+  for (let at = 0; at < rows.length; at++) {
+    const code = codes[rows[at]];
+    if (table[code] === 0) untested.push(code);
+    table[code] ||= FAILS;
+  }
+  const { clue } = condition;
+  if (clue) {
+    // One look at all their stored texts together rules out most columns.
+    const joined = dictionary.joined(untested);
+    const texts = clue.test(joined) ? joined.split("\0") : undefined;
+    untested = texts ? untested.filter((_, at) => clue.test(texts[at])) : [];
+  }
+  for (const code of untested) if (condition.passes(dictionary.value(code))) table[code] = PASSES;
+}
+
 function narrowCodes(rows: Rows, { codes, dictionary }: CodeColumn, condition: Condition): number {
   if (!verdicts.has(condition)) verdicts.set(condition, new CodeTables(Uint8Array));
   const table = verdicts.get(condition)!.of(dictionary);
   if (spare.length < rows.length) spare = new Int32Array(2 * rows.length);
   let count = keepPassing(rows, codes, table, spare);
   if (count < 0) {
-    for (let at = 0; at < rows.length; at++) {
-      const code = codes[rows[at]];
-      if (table[code] === 0) table[code] = condition.passes(dictionary.value(code)) ? PASSES : FAILS;
-    }
+    testNewCodes(rows, { codes, dictionary }, condition, table);
     count = keepPassing(rows, codes, table, spare);
   }
   rows.set(spare.subarray(0, count));

@@ -17,6 +17,8 @@ export interface Condition extends Span {
   field: string;
   /** A missing field is `null`. */
   passes(value: unknown): boolean;
+  /** If given, a value can pass only if this finds something in its stored text. That spares decoding most values. */
+  clue?: RegExp;
 }
 
 /** What an item must satisfy. A filter and a search are two ways to write one. */

@@ -73,6 +73,8 @@ class ReferencedItems implements Referenced {
   readonly #values: unknown[][] = [];
   /** The place of each item among those values, by its `#nameOf`. It is -1 for a key that points at nothing. */
   readonly #places = new Map<number | string, number>();
+  /** Blocks whose ids are not among the places yet, each with the place of its first item. Most keys are not ids. */
+  readonly #idsToAdd: [block: Block, first: number][] = [];
   #reader?: PathReader;
   #size?: number;
   #hasAll = false;
@@ -87,11 +89,21 @@ class ReferencedItems implements Referenced {
     return target && target[0] === "#" ? Number(target.slice(1)) : String(key);
   }
 
+  #placeOf(key: string | number): number | undefined {
+    const name = this.#nameOf(key);
+    if (typeof name === "number") {
+      for (const [block, first] of this.#idsToAdd.splice(0)) {
+        block.unpackIds().forEach((id, row) => this.#places.set(id, first + row));
+      }
+    }
+    return this.#places.get(name);
+  }
+
   reader(path: string): (key: unknown) => unknown {
     if (nameFault(path)) return () => null;
     if (!this.#paths.includes(path)) this.#values[this.#paths.push(path) - 1] = [];
     const values = this.#values[this.#paths.indexOf(path)];
-    return (key) => isKey(key) ? values[this.#places.get(this.#nameOf(key)) ?? -1] ?? null : null;
+    return (key) => isKey(key) ? values[this.#placeOf(key) ?? -1] ?? null : null;
   }
 
   load(keys: () => readonly unknown[]): Promise<void> {
@@ -133,19 +145,16 @@ class ReferencedItems implements Referenced {
 
   async #readAll(reader: PathReader): Promise<void> {
     const { uniqueField } = this.other.definition;
-    await readEveryBlock(
-      this.other,
-      [...new Set([...reader.columns, uniqueField ?? reader.columns[0]])],
-      async (block) => {
-        const first = this.#keep(await reader.readBlock(block), block.size);
-        const [ids, uniques] = [block.unpackIds(), block.columns.get(uniqueField!)];
-        for (let row = 0; row < block.size; row++) {
-          const unique = uniques && valueAt(uniques, row);
-          this.#places.set(ids[row], first + row);
-          if (isKey(unique)) this.#places.set(String(unique), first + row);
-        }
-      },
-    );
+    const columns = new Set(uniqueField ? [...reader.columns, uniqueField] : reader.columns);
+    await readEveryBlock(this.other, [...columns], async (block) => {
+      const first = this.#keep(await reader.readBlock(block), block.size);
+      this.#idsToAdd.push([block, first]);
+      const uniques = uniqueField && block.columns.get(uniqueField);
+      for (let row = 0; uniques && row < block.size; row++) {
+        const unique = valueAt(uniques, row);
+        if (isKey(unique)) this.#places.set(String(unique), first + row);
+      }
+    });
     this.#hasAll = true;
   }
 }

@@ -6,9 +6,19 @@ import { encodeValue } from "../../../item/values.ts";
 import type { ValueMapper } from "../../language/functions/table.ts";
 import type { Rows } from "../select.ts";
 
-/** The code of each of the values in the dictionary, which learns those that are new to it. */
-function codesOf(values: readonly unknown[], dictionary: Dictionary): Uint32Array {
-  return dictionary.encode(values.map((value) => encodeValue(value)).join("\0"), values.length);
+/** The code of `valueOf(0)`, `valueOf(1)` and so on in the dictionary, which learns the values that are new to it. */
+function codesOf(count: number, valueOf: (at: number) => unknown, dictionary: Dictionary): Uint32Array {
+  // The values are mostly few, such as routes or hours. So they are numbered first, and each is encoded only once.
+  const numbers = new Map<unknown, number>();
+  const codes = new Uint32Array(count);
+  for (let at = 0; at < count; at++) {
+    const value = valueOf(at);
+    let number = numbers.get(value);
+    if (number === undefined) numbers.set(value, number = numbers.size);
+    codes[at] = number;
+  }
+  const known = dictionary.encode(Array.from(numbers.keys(), (value) => encodeValue(value)).join("\0"), numbers.size);
+  return codes.map((number) => known[number]);
 }
 
 /** Each entry of a dictionary is mapped once, however many rows and blocks have it. */
@@ -43,7 +53,7 @@ export class ColumnMapper {
     const dictionary = this.#targets.get(source) ?? this.vocabulary.dictionary;
     this.#targets.set(source, dictionary);
     const [table, unmapped] = [this.#tables.of(source), this.#unmappedCodes(column, rows)];
-    const mapped = codesOf(unmapped.map((code) => mapElements(source.value(code), this.map)), dictionary);
+    const mapped = codesOf(unmapped.length, (at) => mapElements(source.value(unmapped[at]), this.map), dictionary);
     unmapped.forEach((code, at) => table[code] = mapped[at]);
     const codes = codesUpTo(dictionary.size - 1, sourceCodes.length);
     for (let at = 0; at < rows.length; at++) codes[rows[at]] = table[sourceCodes[rows[at]]];
@@ -51,19 +61,14 @@ export class ColumnMapper {
   }
 
   #mapNumbers({ numbers }: NumberColumn, rows: Rows): CodeColumn {
-    // The results are few, such as hours or bins. Each is numbered here, and encoded only once.
-    const results = new Map<unknown, number>();
-    const places = new Int32Array(rows.length);
-    for (let at = 0; at < rows.length; at++) {
-      const result = isNaN(numbers[rows[at]]) ? null : this.map(numbers[rows[at]]);
-      let place = results.get(result);
-      if (place === undefined) results.set(result, place = results.size);
-      places[at] = place;
-    }
     const { dictionary } = this.vocabulary;
-    const mapped = codesOf([...results.keys()], dictionary);
+    const mapped = codesOf(
+      rows.length,
+      (at) => isNaN(numbers[rows[at]]) ? null : this.map(numbers[rows[at]]),
+      dictionary,
+    );
     const codes = codesUpTo(dictionary.size - 1, numbers.length);
-    for (let at = 0; at < rows.length; at++) codes[rows[at]] = mapped[places[at]];
+    for (let at = 0; at < rows.length; at++) codes[rows[at]] = mapped[at];
     return { codes, dictionary };
   }
 
@@ -76,7 +81,8 @@ export class ColumnMapper {
 /** Whether none of the rows has a value. */
 export function isBlank(column: Column, rows: Rows): boolean {
   if (!column.dictionary) return column.min > column.max;
-  // Code 0 is a missing field, and at most one other code is `null`.
+  // Code 0 is a missing field, and at most one other code is `null`. Mostly the dictionary has nothing else.
+  if (column.dictionary.size <= 2 && column.dictionary.value(column.dictionary.size - 1) === null) return true;
   for (let at = 0, nullCode = 0; at < rows.length; at++) {
     const code = column.codes[rows[at]];
     if (code === 0 || code === nullCode) continue;

@@ -15,6 +15,8 @@ function partsOf(value: object): Iterable<unknown> {
 export class WordMatcher {
   /** Which numbers can match, so that a column of numbers is not even looked at for most words. */
   readonly span: Span = { low: Infinity, high: -Infinity, solid: false };
+  /** See `Condition`. A number has none, since `12.50` is stored as `12.5`. */
+  readonly clue?: RegExp;
   readonly #phrase: Phrase;
   /** A number is one word, sign and decimals included: `5` finds neither 12.5 nor -5. */
   readonly #matchesNumber: Test = () => false;
@@ -28,7 +30,7 @@ export class WordMatcher {
     } else if (/^[-\d.*]+$/.test(typed)) {
       [this.span.low, this.span.high] = [-Infinity, Infinity];
       this.#matchesNumber = partsTest(typed.split(/\*+/), false);
-    }
+    } else this.clue = this.#phrase.clue;
   }
 
   /** Where a text matches. A term without letters or digits, such as `"=>"`, is looked for as it was typed. */

@@ -12,7 +12,7 @@ import { WordMatcher } from "./matching.ts";
 function conditionOf(term: SearchTerm, field: string, zone?: string | null): Condition {
   if (term.kind === "words") {
     const test = new WordMatcher(term.text, term.field !== undefined);
-    return { field, ...test.span, passes: (value) => test.passes(value) };
+    return { field, ...test.span, clue: test.clue, passes: (value) => test.passes(value) };
   }
   const filter = new FieldFilter(field, zone);
   if (term.kind === "exists") filter.require((value) => value !== null);

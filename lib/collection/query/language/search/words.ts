@@ -123,7 +123,7 @@ export type Place = [start: number, end: number];
 export class Phrase {
   readonly #pieces: Piece[];
   /** Text in plain ASCII can match only if it has the longest of the words. Most texts fail this quick test. */
-  readonly #mayMatch: RegExp;
+  readonly clue: RegExp;
 
   constructor(typed: string) {
     const parts = typed.split("*");
@@ -136,7 +136,7 @@ export class Phrase {
       letters.replace(/[^]/g, (letter, at) => breaks[at] === SEPARATOR ? ` ${letter}` : letter).split(" ")
     );
     const longest = words.reduce((a, b) => b.length > a.length ? b : a, "");
-    this.#mayMatch = new RegExp(String.raw`${longest}|[^\0-\x7f]`, "i");
+    this.clue = new RegExp(String.raw`${longest}|[^\0-\x7f]`, "i");
   }
 
   /** Whether there is any letter or digit to look for. */
@@ -146,7 +146,7 @@ export class Phrase {
 
   /** Where the phrase is in the text. Each piece is taken at its first fit, so no part of the text is read twice. */
   *placesIn(text: string): Generator<Place> {
-    if (!this.hasWords || !this.#mayMatch.test(text)) return;
+    if (!this.hasWords || !this.clue.test(text)) return;
     const letters = lettersOf(text);
     for (let from = 0;;) {
       let first: number | undefined;
@@ -161,6 +161,6 @@ export class Phrase {
   }
 
   isIn(text: string): boolean {
-    return this.#mayMatch.test(text) && !this.placesIn(text).next().done;
+    return this.clue.test(text) && !this.placesIn(text).next().done;
   }
 }
