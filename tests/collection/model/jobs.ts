@@ -168,6 +168,24 @@ export const JOBS = {
     await checkSound(world);
   },
 
+  /** Others write between its steps. It must succeed just if no two items share a value when it takes effect. */
+  async declareUniqueIndex(world) {
+    const { model, plan, upsets } = world;
+    if (!plan.uniqueIndex) return;
+    const c = await world.open(world.asking, { ...someDeclaration(world), uniqueIndexes: "seat" });
+    let clashes = world.settled().hasShared("seat");
+    const noteClash = () => clashes ||= model.hasShared("seat");
+    model.listeners.add(noteClash);
+    const error = await world.stepped("unique", () => world.ask(c, "size").then(() => {}), { most: 30 }).catch((e) =>
+      e
+    );
+    model.listeners.delete(noteClash);
+    world.check();
+    if (error && !(clashes && /cannot become a unique index/.test(error.message))) throw error;
+    const isInForce = model.layouts[0]?.indexes.some(({ unique }) => unique);
+    if (error || world.upsets === upsets) assert.equal(Boolean(isInForce), !error);
+  },
+
   clear(world) {
     return clear(world, world.dice.of(world.askers), (work) => world.stepped("write", work));
   },
@@ -187,7 +205,8 @@ export async function checkNothingIsLeft(world) {
   assert.equal(await c.deleteMany(ids), ids.length);
   await Promise.all((await handleOf(c).ready()).map(freeExpired));
   await Promise.all([c.clearFindStats(), c.getStats()]);
+  const kept = (await world.call("KEYS", "{t:c*")).filter((key) => !(world.plan.feed && /:(feed|readers)$/.test(key)));
   // The list of copies has no values. A copy is left to expire if that list is gone, or the release wrote its items.
   const spared = world.plan.evictsLists || world.release ? /:(meta|lease|columns.*)$/ : /:(meta|lease|columns)$/;
-  assert.deepEqual((await world.call("KEYS", "{t:c*")).filter((key) => !spared.test(key)), []);
+  assert.deepEqual(kept.filter((key) => !spared.test(key)), []);
 }

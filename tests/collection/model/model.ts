@@ -28,6 +28,14 @@ export class Model {
     this.shards = shards;
   }
 
+  /** A copy in the middle of the same script, whose changes nobody hears of. */
+  fork() {
+    const copy = new Model(this.shards);
+    copy.items = new Map(Array.from(this.items, ([id, item]) => [id, { ...item }]));
+    [copy.layouts, copy.#lastIds, copy.#script] = [this.layouts, [...this.#lastIds], { ...this.#script }];
+    return copy;
+  }
+
   get layout() {
     return this.layouts[this.#script.shard];
   }
@@ -97,6 +105,28 @@ export class Model {
     return values.every(isKey) && new Set(values.map(String)).size === values.length;
   }
 
+  /** Whether any two items have the same value in this field. */
+  hasShared(field) {
+    const values = Array.from(this.items.values(), ({ data }) => data[field]).filter(isKey);
+    return new Set(values.map(String)).size < values.length;
+  }
+
+  /** Whether the item lacks any of the expected values. */
+  differs(item, expected) {
+    return Object.keys(expected).some((field) => !isDeepStrictEqual(own(item.data, field) ?? null, expected[field]));
+  }
+
+  /** Whether an item other than `self` has one of these values in a unique index. One past `maxAge` makes way. */
+  #isTaken(data, self) {
+    const { layout, now } = this.#script;
+    return layout.indexes.some(({ field, unique }) => {
+      const holder = unique && isKey(data[field]) && this.holder(field, data[field]);
+      if (!holder || holder === self) return false;
+      if (!(holder.ts < now - layout.maxAge * 1000)) return true;
+      this.remove(holder), this.#script.changed = true;
+    });
+  }
+
   #indexes(field) {
     return this.layout.indexes.some((index) => index.field === field);
   }
@@ -105,7 +135,7 @@ export class Model {
    * These two give the name of the error that the write must meet, if any. `error` is the one that it met, which
    * decides only whether a unique field that is being built has come as far as the other item.
    */
-  add(data, { ts, ttl }, id, error) {
+  add(data, { ts, ttl }, given, error) {
     const { layout, now, shard } = this.#script;
     if (ttl !== undefined && !layout.ttl) return "DefinitionError";
     for (const { field, building } of layout.uniques) {
@@ -114,10 +144,12 @@ export class Model {
       if (holder?.ts < now - layout.maxAge * 1000 && !building) this.remove(holder), this.#script.changed = true;
       else if (holder && (!building || error === "UniqueError")) return "UniqueError";
     }
+    if (this.#isTaken(data)) return "UniqueError";
     if (Object.keys(data).some((field) => this.#indexes(field) && !isScalar(data[field]))) return "ValidationError";
     if (error) return;
 
-    assert.equal(id, (this.#lastIds[shard] || shard + 1 - this.shards) + this.shards, "the shard's next id");
+    const id = (this.#lastIds[shard] || shard + 1 - this.shards) + this.shards;
+    assert.equal(given ?? id, id, "the shard's next id");
     const time = ts ? ts * 1000 : this.#stamp();
     const expires = this.#expiry(ttl === undefined ? layout.ttl?.text ?? null : ttl);
     this.#replace(undefined, { id, born: ++this.#born, data, ts: time, in: time, expires, history: [] });
@@ -130,13 +162,12 @@ export class Model {
     if (ttl !== undefined && !layout.ttl) return "DefinitionError";
     if (!item) return "NotFoundError";
     const differs = (field, value) => !isDeepStrictEqual(own(item.data, field), value);
-    if (Object.keys(expect).some((field) => !isDeepStrictEqual(own(item.data, field) ?? null, expect[field]))) {
-      return "ConflictError";
-    }
+    if (this.differs(item, expect)) return "ConflictError";
     const changed = [...Object.keys(data), ...unset].filter((field) => differs(field, own(data, field)));
     const isFixed = (field) => layout.uniques.some((unique) => unique.field === field);
-    const isRefused = (field) => isFixed(field) || (this.#indexes(field) && !isScalar(own(data, field) ?? null));
-    if (changed.some(isRefused)) return "ValidationError";
+    if (changed.some(isFixed)) return "ValidationError";
+    if (this.#isTaken(data, item)) return "UniqueError";
+    if (changed.some((field) => this.#indexes(field) && !isScalar(own(data, field) ?? null))) return "ValidationError";
 
     this.lastChanged = changed;
     this.#script.changed ||= changed.length > 0 || ttl !== undefined;

@@ -71,6 +71,12 @@ function valueAt(data, path) {
   return Object.hasOwn(data, path) ? data[path] : follow(data, path.split("."));
 }
 
+/** What an index has of an item. A value that it cannot hold is given as an array, which only negations match. */
+export function indexedValue(data, field) {
+  const value = valueAt(data, field);
+  return isScalar(value) ? value : [];
+}
+
 const elementsAt = (data, path) => [valueAt(data, path)].flat(Infinity);
 
 /** A text filter is written from conditions, which it carries. */
@@ -88,7 +94,7 @@ export function matcher({ terms, conditions = {}, options }, now) {
   return (item) => {
     const ms = Math.floor(timeOf(item, options) / 1000);
     return ms >= first && ms <= last && filterTest(conditions, item.data) &&
-      Object.entries(terms).every(([field, term]) => passes([own(item.data, field) ?? null], term));
+      Object.entries(terms).every(([field, term]) => passes([indexedValue(item.data, field)], term));
   };
 }
 

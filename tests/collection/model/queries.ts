@@ -6,7 +6,17 @@ import { isDeepStrictEqual } from "node:util";
 import { microsToUtcFloat } from "../../../lib/time/utc_float.ts";
 import { assert } from "../../support/assert.ts";
 import { Watch } from "./model.ts";
-import { compareValues, grouped, isScalar, label, matcher, measured, ordering, own, timeOf } from "./oracle.ts";
+import {
+  compareValues,
+  grouped,
+  indexedValue,
+  isScalar,
+  label,
+  matcher,
+  measured,
+  ordering,
+  timeOf,
+} from "./oracle.ts";
 import { searchable, someGroups, someMeasures, someOrder, someQuery } from "./samples.ts";
 import { numberIn, someTarget } from "./writes.ts";
 
@@ -171,7 +181,7 @@ export const QUERIES = {
     const ask = (c) => world.ask(c, "countBy", field, query.terms, query.options);
     // An index tells 0 from -0.
     const keyOf = (value) => Object.is(value, -0) ? "-0" : label(value);
-    const valueOf = ({ data }) => own(data, field) ?? null;
+    const valueOf = ({ data }) => indexedValue(data, field);
     return field && observe(world, query, ask, (found, seen) => {
       const counts = new Map(found.map(([value, count]) => [keyOf(value), count]));
       assert.equal(counts.size, found.length);

@@ -3,8 +3,10 @@ import { mock } from "node:test";
 import { inspect } from "node:util";
 import { tuned } from "../columns/setup.ts";
 import { Dice } from "./dice.ts";
+import { Mirror } from "./feed.ts";
 import { checkNothingIsLeft, clear, JOBS } from "./jobs.ts";
 import { QUERIES } from "./queries.ts";
+import { commitSome } from "./transactions.ts";
 import { World } from "./world.ts";
 import { WRITES } from "./writes.ts";
 
@@ -30,10 +32,11 @@ const EVENTS = {
     world.askers[world.dice.below(2)] = await world.open(world.asking);
   },
   restart: (world) => world.restart(),
+  readFeed: (world) => world.mirror?.catchUp(),
 };
 
-const ACTIONS = { ...WRITES, ...QUERIES, ...JOBS, ...EVENTS };
-const WRITING = { add: 80, update: 60, upsert: 25, increment: 20, delete: 25 };
+const ACTIONS = { ...WRITES, ...QUERIES, ...JOBS, ...EVENTS, transaction: commitSome };
+const WRITING = { add: 80, update: 60, upsert: 25, increment: 20, delete: 25, transaction: 50 };
 const MEANWHILE = { ...WRITING, wait: 12, open: 10, evict: 10, wipe: 1 };
 const EVERYTHING = {
   ...MEANWHILE,
@@ -50,7 +53,7 @@ const EVERYTHING = {
     clear: 1,
     verify: 2,
   },
-  ...{ addMany: 8, contestedIncrement: 3, openAsker: 8, restart: 3 },
+  ...{ addMany: 8, contestedIncrement: 3, openAsker: 8, restart: 3, declareUniqueIndex: 6, readFeed: 12 },
 };
 
 function somePlan(dice, { shards, release }) {
@@ -63,6 +66,9 @@ function somePlan(dice, { shards, release }) {
     retention: uses(3),
     ttl: uses(2),
     historyLimit: uses(2),
+    pathIndex: uses(2),
+    uniqueIndex: shards === 1 && uses(2),
+    feed: uses(2),
     evictsLists: dice.oneIn(3),
     step: dice.of([2, 3, 7, 1e9]),
     tuning: {
@@ -88,11 +94,13 @@ async function runOnce(setting, seed) {
     await ACTIONS[name](world);
     world.check();
   };
+  if (plan.feed) world.mirror = new Mirror(world);
   world.disturb = () => act(MEANWHILE);
   world.write = () => act(WRITING);
   const play = async () => {
     await world.start();
     while (world.calls < CALLS_A_RUN) await act(world.model.items.size < 10 && dice.oneIn(2) ? { add: 1 } : EVERYTHING);
+    await world.mirror?.catchUp();
     await checkNothingIsLeft(world);
   };
   const timer = setTimeout(() => world.conductor.giveUp(new Error("a call is stuck")), 120_000);

@@ -23,7 +23,8 @@ const VALUES = {
   x: (dice) => dice.oneIn(8) ? list(dice) : dice.oneIn(12) ? { k: dice.below(2) } : mixed(dice),
   m: (dice) => dice.oneIn(30) ? dice.of(["2", "many", null]) : dice.oneIn(2) ? dice.of(NUMBERS) : dice.below(1000) / 8,
   tags: (dice) => dice.many(0, 3, () => dice.of(WORDS)),
-  o: (dice) => dice.oneIn(8) ? mixed(dice) : { p: mixed(dice), q: dice.many(1, 2, () => ({ r: mixed(dice) })) },
+  o: (dice) =>
+    dice.oneIn(8) ? mixed(dice) : { p: mixed(dice), n: mixed(dice), q: dice.many(1, 2, () => ({ r: mixed(dice) })) },
   "o.p": mixed,
 };
 export const FIELDS = Object.keys(VALUES);
@@ -35,10 +36,18 @@ export function someFields(dice, least, most) {
 export const uniqueValue = (dice) => dice.oneIn(8) ? dice.of(TEXTS) : dice.of([Number, String])(dice.below(120));
 
 /** Either of `u` and `v` can be the unique field, until an item comes whose `v` does not follow from its `u`. */
-export function newItem({ dice, serial }) {
+export function newItem(world) {
+  const { dice, serial, plan } = world;
   const u = uniqueValue(dice);
   const v = dice.oneIn(150) ? dice.of([{}, { v: "v1" }]) : { v: `v${u}` };
-  return { ...someFields(dice, 3, 12), u, ...v, serial };
+  return { ...someFields(dice, 3, 12), u, ...v, serial, ...plan.uniqueIndex && { seat: someSeat(world) } };
+}
+
+/** A value for the field that can have a unique index. It is seldom taken, unless that index is there to refuse it. */
+export function someSeat({ dice, model, serial }) {
+  const isGuarded = model.layouts[0]?.indexes.some(({ unique }) => unique);
+  const seat = dice.oneIn(isGuarded ? 4 : 100) ? dice.of([...model.items.values()])?.data.seat : serial;
+  return seat && !dice.oneIn(10) ? dice.of([Number, String])(seat) : null;
 }
 
 /** A whole even millisecond: long ago, around the present, or ahead of it. Many coincide. */
@@ -60,7 +69,8 @@ export function someDeclaration({ dice, model, plan }, forReindex = false) {
   const retention = { maxItems: dice.of([undefined, 3, 40]), maxAge: dice.of([undefined, "20s", "30:days"]) };
   return {
     uniqueField: changesUnique ? dice.of(["u", "v", "v", undefined]) : stored,
-    indexFields: dice.some(INDEXABLE, 0, 5),
+    indexFields: dice.some(plan.pathIndex ? [...INDEXABLE, "o.n"] : INDEXABLE, 0, 5),
+    feed: plan.feed ? "3650:days" : undefined,
     insertTs: plan.insertTs,
     shards: model.shards > 1 ? model.shards : undefined,
     retention: plan.retention && dice.oneIn(2) ? retention : undefined,

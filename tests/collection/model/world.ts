@@ -17,7 +17,7 @@ export class World {
   /** How many calls have been made. */
   calls = 0;
   /** The kinds of work that are under way, which alone may do what they do. */
-  doing = { read: 0, write: 0, reindex: 0, clear: 0 };
+  doing = { read: 0, write: 0, reindex: 0, unique: 0, clear: 0 };
   /** How often a shard has been cleared, or lost an index or its unique field. */
   upsets = 0;
   /** The objects whose calls have others between their steps, and those that make these others. */
@@ -94,7 +94,8 @@ export class World {
     }
     const written = [SCRIPTS.add, SCRIPTS.update, SCRIPTS.delete].includes(script) && reply[0] === "ok" &&
       script.decode(reply);
-    model.at(time, shard, written?.retired > 0);
+    const committed = script === SCRIPTS.transaction && reply[0] === "ok" && script.decode(reply).shards?.[0];
+    model.at(time, shard, (written || committed)?.retired > 0);
     if (written && stepped) this.onStep?.(written.results.filter((id) => typeof id === "string" && id).map(Number));
   }
 
@@ -111,9 +112,12 @@ export class World {
     }
     const has = (index) => layout.indexes.some(({ field }) => field === index.field);
     if (!before.indexes.every(has) || uniqueOf(before) !== uniqueOf(layout)) {
-      assert.ok(doing.reindex, "only reindex drops an index or changes the unique field");
+      assert.ok(doing.reindex || before.candidates, "only reindex drops an index or changes the unique field");
       assert.ok(!uniqueOf(layout) || model.isUnique(uniqueOf(layout)), "items share a value of the unique field");
       this.upsets++;
+    }
+    for (const { field, unique } of layout.indexes) {
+      assert.ok(!unique || !model.hasShared(field), "items share a value of a unique index");
     }
     if (stepped && doing.read && shard === 0) assert.deepEqual(optionsIn(layout), optionsIn(before), "a read did this");
     assert.ok(layout.ttl || !before.ttl, "ttl stays on");
