@@ -74,21 +74,31 @@ function checkList(found, seen, options, { mayRepeat = false } = {}) {
   const [items, sure] = [identify(found, seen, options), seen.sure.toSorted(ordering(options))];
   if (seen.doubtful.length === 0) return assert.deepEqual(idsOf(items), idsOf(sure.slice(offset, offset + limit)));
   if (!mayRepeat) assert.equal(itemsIn(items).size, items.length, `an item is twice in ${idsOf(items)}`);
+  if (!mayRepeat && offset === 0 && items.length < limit) {
+    assert.deepEqual(
+      idsOf(seen.throughout.filter(({ born }) => !itemsIn(items).has(born))),
+      [],
+      "changed, and left out",
+    );
+  }
   const steady = items.filter((item) => sure.includes(item));
   const from = offset > 0 ? sure.indexOf(steady[0]) : 0;
   const endsEarly = items.length === limit || offset > 0;
   assert.deepEqual(idsOf(steady), idsOf(sure.slice(from, endsEarly ? from + steady.length : Infinity)));
 }
 
-/** `slack` is how often a changed item may count. */
-function checkCount(count, { sure, doubtful }, slack = itemsIn(doubtful).size) {
-  assert.ok(count >= sure.length && count <= sure.length + slack, `${count} for ${sure.length} and ${slack} doubtful`);
+/** An item that matches throughout counts exactly once. `slack` is how often the other changed items may count. */
+function checkCount(count, { sure, doubtful, throughout = [] }, slack = (others) => itemsIn(others).size) {
+  const [least, steady] = [sure.length + throughout.length, itemsIn(throughout)];
+  const most = least + slack(doubtful.filter(({ born }) => !steady.has(born)));
+  assert.ok(count >= least && count <= most, `${count} is not from ${least} to ${most}`);
 }
 
-/** A count that takes several scripts can meet each version of an item that changes between them. */
-const checkLongCount = (count, seen) => checkCount(count, seen, seen.doubtful.length);
+/** A count that takes several scripts can meet each version of an item that is added or leaves between them. */
+const checkLongCount = (count, seen) => checkCount(count, seen, (others) => others.length);
 
 const narrowed = (seen, test) => ({ sure: seen.sure.filter(test), doubtful: seen.doubtful.filter(test) });
+const sumOf = (numbers) => numbers.reduce((sum, number) => sum + number, 0);
 
 function checkMeasures(row, measures, items) {
   for (const [name, expected] of Object.entries(measured(measures, items))) {
@@ -150,8 +160,6 @@ export const QUERIES = {
     const options = { ...query.options, desc: world.dice.oneIn(2) };
     return observe(world, query, (c) => Array.fromAsync(world.ask(c, "scan", query.terms, options)), (found, seen) => {
       checkList(found, seen, options);
-      const given = itemsIn(identify(found, seen, options));
-      assert.deepEqual(idsOf(seen.throughout.filter(({ born }) => !given.has(born))), [], "changed, and left out");
     });
   },
 
@@ -196,6 +204,7 @@ export const QUERIES = {
     const [query, hourOf] = withBuckets(world, someQuery(world));
     return observe(world, query, (c) => world.ask(c, "histogram", query.terms, query.options), (buckets, seen) => {
       assert.equal(buckets.length, 3);
+      checkLongCount(sumOf(buckets.map(({ count }) => count)), seen);
       for (const { start, count } of buckets) checkLongCount(count, narrowed(seen, (item) => +hourOf(item) === +start));
     });
   },
@@ -229,13 +238,15 @@ export const QUERIES = {
   /** Groups of one item each show which items an aggregate has counted, and how often. */
   census(world) {
     const query = someQuery(world);
-    const ask = (c) => world.ask(c, "aggregate", "count", query.terms, { ...query.options, by: "serial" });
-    return observe(world, query, ask, (rows, { sure, doubtful }) => {
+    // Buckets that count back from now end now, and so leave out the matches that are dated in the future.
+    const bucket = !query.options.since && world.dice.oneIn(3) ? "1000:days" : undefined;
+    const ask = (c) => world.ask(c, "aggregate", "count", query.terms, { ...query.options, by: "serial", bucket });
+    return observe(world, query, ask, (rows, { sure, doubtful, throughout }) => {
       const bySerial = new Map([...sure, ...doubtful].map((item) => [item.data.serial, item]));
       assert.deepEqual(rows.filter(({ serial, count }) => count !== 1 || !bySerial.has(serial)), []);
       const counted = itemsIn(rows.map(({ serial }) => bySerial.get(serial)));
       assert.equal(counted.size, rows.length, "an item counts twice");
-      assert.deepEqual(idsOf(sure.filter(({ born }) => !counted.has(born))), [], "left out");
+      assert.deepEqual(idsOf([...sure, ...throughout].filter(({ born }) => !counted.has(born))), [], "left out");
     });
   },
 
