@@ -25,6 +25,13 @@ const SUITES: Record<string, Suite> = {
   faults: { path: "tests/faults" },
   shards: { ...SHARDED, env: { RH_TEST_SHARDS: "5" } },
   cluster: { ...SHARDED, env: { RH_TEST_SHARDS: "5", RH_TEST_CLUSTER: "1" } },
+  packed: {
+    path: "tests/collection",
+    // These test the segments and the stored formats of ordinary collections, or make packed ones themselves.
+    ignore: ["types_test.ts", "format_test.ts", "format_2_test.ts", "plan_test.ts", "columns", "model", "packed"]
+      .map((name) => `tests/collection/${name}`),
+    env: { RH_TEST_PACKED: "1" },
+  },
   browser: { path: "tests/browser" },
   install: { path: "tests/install" },
   release: { path: "tests/release" },
@@ -37,8 +44,7 @@ const PORTABLE = [
 ];
 
 /** The variables that override a setting, or choose what the tests run on. */
-const USERS_OWN =
-  /^(REDIS_URL|APP_ENV|ADMIN_DATE_FMT|ADMIN_TIMEZONE|CONTAINER_NAME|IMAGE_VERSION|RM|RH_TEST_CLUSTER|RH_TEST_SHARDS)$/i;
+const USERS_OWN = /^(REDIS_URL|APP_ENV|ADMIN_DATE_FMT|ADMIN_TIMEZONE|CONTAINER_NAME|IMAGE_VERSION|RM|RH_TEST_\w+)$/i;
 
 /** Settings of the tests' own, so that even a test that forgets its connection cannot reach the user's server. */
 async function isolatedEnvironment(scratch: string, port: number): Promise<Record<string, string>> {

@@ -1,14 +1,25 @@
+import { TUNING } from "../../lib/collection/columns/tuning.ts";
 import { pairs } from "../../lib/redis/pairs.ts";
 import { redisTest } from "../support/redis.ts";
-import { Collection, forgetCollections, SHARDS } from "./sharding.ts";
+import { Collection, forgetCollections, PACKED, SHARDS } from "./sharding.ts";
 
 export { assert } from "../support/assert.ts";
 export * from "./sharding.ts";
 
 export const range = (length) => Array.from({ length }, (_, i) => i);
 
+// Blocks of 16 items, and so a tail of 2, let even small tests meet blocks.
+if (PACKED) TUNING.blockItems = 16;
+
+/** What a packed collection refuses. The packed suite skips the tests whose code names any of it. */
+const NOT_PACKED = /\b(update|updateWhere|upsert|increment|uniqueField|uniqueIndexes|ttl|insertTs|historyLimit|feed)\b/;
+
+const skip = (name, why) => Deno.test({ name: `${name} (${why})`, ignore: true, fn() {} });
+
 /** A test with `make(options, name)` for collections in the namespace `t`, and `dump()` for the content of every key. */
 export function test(name, body) {
+  const refused = PACKED && NOT_PACKED.exec(String(body));
+  if (refused) return skip(name, `a packed collection has no ${refused[1]}`);
   redisTest(name, (context) => {
     const { connection, call, keys } = context;
     forgetCollections();
@@ -29,7 +40,12 @@ export function test(name, body) {
 
 /** `test`, for what a collection with shards does differently. The suites with shards skip it, and say why. */
 export function testOneShard(why) {
-  return SHARDS === 1 ? test : (name) => Deno.test({ name: `${name} (${why})`, ignore: true, fn() {} });
+  return SHARDS === 1 ? test : (name) => skip(name, why);
+}
+
+/** `test`, for what only an ordinary collection does. The packed suite skips it, and says why. */
+export function testOrdinary(why, register = test) {
+  return PACKED ? (name) => skip(name, why) : register;
 }
 
 /** What `assert.rejects` takes for an error of this class whose message matches. */

@@ -7,8 +7,10 @@ import { shardOf, shardTags } from "../../lib/collection/storage/sharding.ts";
 import { Collection as Plain } from "../../mod.ts";
 
 export const SHARDS = Number(Deno.env.get("RH_TEST_SHARDS") ?? 1);
-/** The option that the suite adds to every definition. */
-export const sharded = SHARDS > 1 ? { shards: SHARDS } : {};
+/** Whether the suite makes every collection a packed one. */
+export const PACKED = Boolean(Deno.env.get("RH_TEST_PACKED"));
+/** The options that the suite adds to every definition. */
+export const sharded = { ...SHARDS > 1 && { shards: SHARDS }, ...PACKED && { packed: true } };
 
 /** For each collection, the ids that each call has given, in the order of the calls. */
 const given = new Map();
@@ -53,7 +55,7 @@ class Sharded extends Plain {
   }
 }
 
-export const Collection = SHARDS > 1 ? Sharded : Plain;
+export const Collection = SHARDS > 1 || PACKED ? Sharded : Plain;
 
 /** The id of the `n`th item that was added, counting from 1. */
 export function nth(n, baseKey = "t:c") {
