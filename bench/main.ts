@@ -9,6 +9,8 @@ const PARTS: Record<string, () => Promise<{ run(stage: Stage): Promise<void> }>>
   start: () => import("./start.ts"),
   reads: () => import("./reads.ts"),
   sql: () => import("./sql.ts"),
+  packed: () => import("./packed.ts"),
+  computed: () => import("./computed.ts"),
   shards: () => import("./shards.ts"),
   backup: () => import("./backup.ts"),
   expiry: () => import("./expiry.ts"),
@@ -16,7 +18,11 @@ const PARTS: Record<string, () => Promise<{ run(stage: Stage): Promise<void> }>>
   dashboard: () => import("./dashboard.ts"),
   writes: () => import("./writes.ts"),
   upkeep: () => import("./upkeep.ts"),
+  hundred_million: () => import("./hundred_million.ts"),
 };
+
+/** These run only when they are named. */
+const OPTIONAL = ["hundred_million"];
 
 function refuse(message: string): never {
   console.error(`${message}\nUsage: deno task bench [ITEMS] [${Object.keys(PARTS).join(" | ")}]…`);
@@ -36,7 +42,7 @@ const machine = `${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem()
 console.log(`${whole(size)} items on ${machine}, with Redis ${redis} and Deno ${Deno.version.deno}.`);
 
 for (const [name, load] of Object.entries(PARTS)) {
-  if (names.length > 0 && !names.includes(name)) continue;
+  if (names.length > 0 ? !names.includes(name) : OPTIONAL.includes(name)) continue;
   const start = performance.now();
   try {
     await (await load()).run(stage);

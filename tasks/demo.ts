@@ -50,8 +50,8 @@ function show(call: string, headers: string[], rows: (string | number)[][]): voi
 
 async function demo(): Promise<void> {
   const requests = new Collection<Request>("demo", "request", {
-    uniqueField: "request_id",
-    indexFields: "status, method, host, uri",
+    packed: true,
+    indexFields: "status, method, host, uri, request_id",
     jsonFields: "headers",
     rx: { method: "GET|POST|PUT|DELETE" },
   });
@@ -60,7 +60,9 @@ async function demo(): Promise<void> {
   const moments = Float64Array.from({ length: COUNT }, Math.random).sort();
   const traffic = new Map(Array.from(moments, (moment, n) => simulate(n + 1, moment, now)));
   await requests.addMany(traffic.keys(), { ts: (request) => traffic.get(request) });
-  console.log(`Logged ${await requests.size()} simulated requests from the last hour in demo:request.`);
+  console.log(
+    `Logged ${await requests.size()} simulated requests from the last hour in the packed collection demo:request.`,
+  );
 
   const errors = await requests.find("status:>=500, host:api.example.com", { limit: 5, tsFmt: "%T" });
   show(
@@ -87,19 +89,26 @@ async function demo(): Promise<void> {
     slowest.map((row) => [String(row.uri), String(row.region), Math.round(row["p95(ms)"]!), row.count]),
   );
 
-  const id = errors[0].request_id;
-  const changes = await requests.update(id, { status: 200, ms: 35.5 });
-  show(`update("${id}", { status: 200, ms: 35.5 })`, ["item, field: old | new"], changes.map((change) => [change]));
+  // Requests never change, so they are packed. Tickets do, so they are in an ordinary collection, which keeps a history.
+  const tickets = new Collection("demo", "ticket", { uniqueField: "name", indexFields: "state" });
+  await tickets.clearKeyspace();
+  await tickets.add({ name: "slow-search", state: "open", example: errors[0].request_id });
+  const changes = await tickets.update("slow-search", { state: "assigned", team: "search" });
   show(
-    `oldDataForUniqueValue("${id}")`,
+    'tickets.update("slow-search", { state: "assigned", team: "search" })',
+    ["item, field: old | new"],
+    changes.map((change) => [change]),
+  );
+  show(
+    'tickets.oldDataForUniqueValue("slow-search")',
     ["field", "was", "as of"],
-    (await requests.oldDataForUniqueValue(id)).map(({ field, value, _ts_admin }) => [field, String(value), _ts_admin]),
+    (await tickets.oldDataForUniqueValue("slow-search")).map((old) => [old.field, String(old.value), old._ts_admin]),
   );
 
   const task = Deno.execPath().includes("_npx") ? "npx -y deno@2 task" : "deno task";
   console.log(`
 Next:
-  ${task} rh web               the dashboard: click p95 on the ms card to see the incident
+  ${task} rh web demo:request  the dashboard: click p95 on the ms card to see the incident
   ${task} shell demo:request   a REPL with these requests loaded
   ${task} rh server stop       stop the local Redis, if the demo started it`);
 }

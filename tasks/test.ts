@@ -27,8 +27,19 @@ const SUITES: Record<string, Suite> = {
   cluster: { ...SHARDED, env: { RH_TEST_SHARDS: "5", RH_TEST_CLUSTER: "1" } },
   packed: {
     path: "tests/collection",
-    // These test the segments and the stored formats of ordinary collections, or make packed ones themselves.
-    ignore: ["types_test.ts", "format_test.ts", "format_2_test.ts", "plan_test.ts", "columns", "model", "packed"]
+    // These test what only ordinary collections have, or make packed ones themselves.
+    ignore: [
+      "types_test.ts",
+      "format_test.ts",
+      "format_2_test.ts",
+      "format_3_fixture_test.ts",
+      "feed_test.ts",
+      "plan_test.ts",
+      "columns",
+      "language",
+      "model",
+      "packed",
+    ]
       .map((name) => `tests/collection/${name}`),
     env: { RH_TEST_PACKED: "1" },
   },

@@ -12,7 +12,7 @@ redisTest("the demo runs twice, and shows finds, counts, history and what to try
     assert.equal(code, 0, new TextDecoder().decode(stderr));
     assert.match(
       new TextDecoder().decode(stdout),
-      /Logged 6000 .*req-\d+ +50\d.*30:min +\d+.*status: 50\d \| 200.*status +50\d.*rh web.*shell/s,
+      /Logged 6000 .*req-\d+ +50\d.*30:min +\d+.*state: open \| assigned.*state +open.*rh web.*shell/s,
     );
     assert.match(new TextDecoder().decode(stdout), /p95\(ms\) +count\n[- ]+\n +\/search +eu-west +\d{3,} /);
   }

@@ -12,6 +12,7 @@ import {
   SHARDS,
   test,
   testOneShard,
+  testOrdinary,
 } from "./setup.ts";
 
 testOneShard("ids say nothing about order")("ids count from 1 and are not reused after a delete", async ({ make }) => {
@@ -198,11 +199,14 @@ testOneShard("maxItems is divided among the shards")(
   },
 );
 
-test("retention by age works off a backlog in small steps", async ({ make }) => {
-  await make().addMany(range(250 * SHARDS).map((n) => ({ n })), { ts: () => new Date(Date.now() - 31 * 86_400_000) });
-  const c = make({ retention: { maxAge: "30:days" } });
-  const sizes = [];
-  // A write tidies its own shard, and these go to each in turn.
-  for (const n of range(3)) sizes.push(await Promise.all(range(SHARDS).map(() => c.add({ n }))).then(() => c.size()));
-  assert.deepEqual(sizes, [150, 50, 3].map((size) => size * SHARDS));
-});
+testOrdinary("a packed collection drops whole blocks")(
+  "retention by age works off a backlog in small steps",
+  async ({ make }) => {
+    await make().addMany(range(250 * SHARDS).map((n) => ({ n })), { ts: () => new Date(Date.now() - 31 * 86_400_000) });
+    const c = make({ retention: { maxAge: "30:days" } });
+    const sizes = [];
+    // A write tidies its own shard, and these go to each in turn.
+    for (const n of range(3)) sizes.push(await Promise.all(range(SHARDS).map(() => c.add({ n }))).then(() => c.size()));
+    assert.deepEqual(sizes, [150, 50, 3].map((size) => size * SHARDS));
+  },
+);

@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { SCRIPTS } from "../../lib/collection/storage/scripts.ts";
 import { batchArguments } from "../../lib/collection/storage/write_queue.ts";
 import { watch } from "./columns/setup.ts";
-import { assert, error, nth, range, SHARDS, test, testOneShard } from "./setup.ts";
+import { assert, error, nth, range, SHARDS, test, testOneShard, testOrdinary } from "./setup.ts";
 
 const fill = (c) => c.addMany(range(1100 * SHARDS).map((u) => ({ u, k: "a" })));
 
@@ -103,7 +103,7 @@ testOneShard("each shard gets a script")(
   },
 );
 
-testOneShard("it calls a script on the first shard")(
+testOrdinary("it calls add.lua", testOneShard("it calls a script on the first shard"))(
   "one script takes more new items than Lua can pass to one command",
   async ({ make, call }) => {
     const c = make({ indexFields: "k" });

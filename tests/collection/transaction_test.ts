@@ -2,7 +2,17 @@ import { z } from "zod";
 import { connect, transaction } from "../../mod.ts";
 import { onCluster } from "../support/redis.ts";
 import { tuned, watch } from "./columns/setup.ts";
-import { assert, error, keyOf, prefixes, range, SHARDS, test as everywhere, testOneShard } from "./setup.ts";
+import {
+  assert,
+  error,
+  keyOf,
+  prefixes,
+  range,
+  SHARDS,
+  test as everywhere,
+  testOneShard,
+  testOrdinary,
+} from "./setup.ts";
 
 /** Most transactions here span collections, which a Cluster refuses. */
 const test = onCluster ? (name) => Deno.test({ name, ignore: true, fn() {} }) : everywhere;
@@ -166,14 +176,17 @@ test("a packed collection takes adds, which are packed and retained as any other
   assert.deepEqual([(await log.find("k:1"))[0].n, await log.verify()], [count - 1, []]);
 });
 
-test("a transaction has at most 1,000 steps, and the retention follows it", async ({ make }) => {
-  const c = make({ indexFields: "k", retention: { maxItems: 10 * SHARDS } });
-  const tx = transaction();
-  for (const n of range(1000)) tx.add(c, { k: n % 3 });
-  assert.equal(new Set(await tx.commit()).size, 1000);
-  assert.deepEqual([await c.size(), await c.verify()], [10 * SHARDS, []]);
-  await assert.rejects(tx.add(c, {}).commit(), failure("LimitError", 1000, /at most 1000 steps/));
-});
+testOrdinary("a packed collection drops whole blocks", test)(
+  "a transaction has at most 1,000 steps, and the retention follows it",
+  async ({ make }) => {
+    const c = make({ indexFields: "k", retention: { maxItems: 10 * SHARDS } });
+    const tx = transaction();
+    for (const n of range(1000)) tx.add(c, { k: n % 3 });
+    assert.equal(new Set(await tx.commit()).size, 1000);
+    assert.deepEqual([await c.size(), await c.verify()], [10 * SHARDS, []]);
+    await assert.rejects(tx.add(c, {}).commit(), failure("LimitError", 1000, /at most 1000 steps/));
+  },
+);
 
 test("it keeps its place among the calls, and takes its data when the step is added", async ({ make }) => {
   const { products, orders } = await shop(make);

@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { Buffer } from "node:buffer";
 import { decodeValue, encodeValue } from "../../lib/collection/item/values.ts";
-import { assert, error, keyOf, nth, range, test } from "./setup.ts";
+import { assert, error, keyOf, nth, PACKED, range, test } from "./setup.ts";
 
 const nest = (depth) => range(depth).reduce((inner) => [inner], 1);
 
@@ -42,7 +42,7 @@ test("an item without fields is still an item", async ({ make }) => {
 test("a JSON field holds plain JSON", async ({ make, call }) => {
   const c = make({ jsonFields: "j" });
   await c.add({ j: { a: [1, "é", null, -0] } });
-  assert.equal(await call("HGET", keyOf(nth(1)), "j"), '{"a":[1,"é",null,-0]}');
+  if (!PACKED) assert.equal(await call("HGET", keyOf(nth(1)), "j"), '{"a":[1,"é",null,-0]}');
   for (const j of [NaN, { a: 1n }, [undefined], new Map()]) {
     await assert.rejects(c.add({ j }), error("ValidationError", /"j"/));
   }
@@ -57,7 +57,7 @@ test("only a pickle field takes maps, sets, patterns, bytes and cycles", async (
     assert.deepEqual(await c.get(await c.add({ p })), { p });
     await assert.rejects(c.add({ other: p }), error("ValidationError", /"other".*pickleFields/));
   }
-  assert.match(await call("HGET", keyOf(nth(1)), "p"), /"AQI="/, "the bytes around a view are not stored");
+  if (!PACKED) assert.match(await call("HGET", keyOf(nth(1)), "p"), /"AQI="/, "the bytes around a view are not stored");
 });
 
 test("what would not come back is refused with the field's name", async ({ make }) => {
