@@ -1,13 +1,13 @@
 import { oneRange, resolveBound } from "../../lib/internal.ts";
 import type { Collection } from "../../mod.ts";
 import { defineCommand } from "../command.ts";
-import { explainNothing } from "../explain.ts";
+import { explainComparisons, explainNothing } from "../explain.ts";
 import { openCollection } from "../open.ts";
 import { bucketLabels, EXACT_TIME, timeOf } from "../output/items.ts";
 import { withReadProgress } from "../output/progress.ts";
 import { printBars, printJson } from "../output/results.ts";
 import { note } from "../output/terminal.ts";
-import { joinTerms, QUERY_FLAGS, type QueryOptions, queryOptions, TERMS_HELP } from "../query.ts";
+import { joinTerms, type QueryOptions, queryOptions, READ_FLAGS, TERMS_HELP } from "../query.ts";
 
 const MOST_BARS = 40;
 const ROUND_SECONDS = [1, 5, 15, 60, 300, 900, 3600, 3 * 3600, 6 * 3600, 86_400, 7 * 86_400, 28 * 86_400];
@@ -40,7 +40,7 @@ export const command = defineCommand({
   details: TERMS_HELP,
   flags: {
     bucket: { value: "SIZE", help: "The time that one bar covers: 30s, 5m, 1h, 1d (default: to fit a screen)" },
-    ...QUERY_FLAGS,
+    ...READ_FLAGS,
   },
   examples: [
     "rh histogram log:request status:500 --since 1h --bucket 5m",
@@ -57,6 +57,7 @@ export const command = defineCommand({
     if (flags.json) await printJson(buckets);
     else if (buckets.length === 0) note("No items match.");
     else await printBars(buckets.map(({ count }, i) => [labels[i], count]));
+    explainComparisons(query, options);
     if (buckets.every(({ count }) => count === 0)) await explainNothing(collection, query, options);
   },
 });

@@ -34,7 +34,7 @@ export type ContrastValue = string | number | bigint | boolean | Date | null | {
 
 /** A value that is commoner in the selection than among the other items. */
 export interface Difference {
-  /** A field or a path, or else its `route(…)` or `pattern(…)`. */
+  /** A field or a path, or else its `route(…)`, `pattern(…)` or `duration(…)`. */
   field: string;
   /** The value. It is `null` for the items that lack the field. */
   value: ContrastValue;

@@ -1,5 +1,6 @@
 /** Decides from the samples how each field is compared: by its values, its routes, its patterns or ranges. */
 import { nameFault } from "../../item/item.ts";
+import { durationOf } from "../language/functions/duration.ts";
 import { patternOf } from "../language/functions/pattern.ts";
 import { routeOf } from "../language/functions/route.ts";
 import { edgesAmong } from "./round_numbers.ts";
@@ -7,7 +8,7 @@ import type { SampledItem } from "./sample.ts";
 import type { Both } from "./sides.ts";
 import { repeatsTime } from "./time_fields.ts";
 
-/** A field with more values than this in the samples is also compared by ranges, routes or patterns. */
+/** Numbers with more values than this in the samples are compared by ranges. */
 const FEW_VALUES = 20;
 /** An object whose keys are ids has a path for each. Only the commonest paths are compared. */
 const MOST_PATHS = 300;
@@ -27,30 +28,33 @@ function call(name: string, path: string): string {
   return `${name}(${/^[\p{L}_@$][\p{L}\p{N}_@$.-]*$/u.test(path) ? path : `"${path.replace(/["\\]/g, "\\$&")}"`})`;
 }
 
-function comparisonsOf(path: string, samples: Both<SampledItem[]>): Comparison[] {
-  const [others, selected] = samples.map((items) => items.flatMap(({ values }) => values.get(path) ?? [null]));
-  const present = [...others, ...selected].filter((value) => value !== null);
-  const distinct = (values: unknown[]): number =>
-    new Set(values.map((value) => value instanceof Date ? value.getTime() : value)).size;
-  const mostly = (test: (value: unknown) => unknown): boolean => present.filter(test).length > present.length / 2;
+function distinct(values: readonly unknown[]): number {
+  return new Set(values.map((value) => value instanceof Date ? value.getTime() : value)).size;
+}
 
+const hasWords = (value: unknown): boolean => typeof value === "string" && /\S\s+\S/.test(value);
+
+function comparisonsOf(path: string, samples: Both<SampledItem[]>): Comparison[] {
+  const sides = samples.map((items) => items.flatMap(({ values }) => values.get(path) ?? [null]));
+  const present = sides.flat().filter((value) => value !== null);
+  const mostly = (test: (value: unknown) => unknown): boolean => present.filter(test).length > present.length / 2;
   // If no value comes twice in the selection's sample, each is too rare to matter, and there may be millions to count.
-  const comparisons: Comparison[] = distinct(selected) < selected.length ? [{ field: path, path }] : [];
-  if (distinct(present) <= FEW_VALUES && comparisons.length > 0 && !mostly((value) => typeof value === "string")) {
-    return comparisons;
+  const byValue: Comparison[] = distinct(sides[1]) < sides[1].length ? [{ field: path, path }] : [];
+
+  const byRanges = (field: string, numberOf: (value: unknown) => unknown): Comparison[] => {
+    const numbers = sides.map((values) => values.map(numberOf).filter(Number.isFinite) as number[]);
+    return [{ field, path, edges: edgesAmong(numbers) }];
+  };
+  const isList = samples.flat().some(({ lists }) => lists.has(path));
+  if (distinct(present) > FEW_VALUES && !isList) {
+    if (mostly(Number.isFinite)) return [...byValue, ...byRanges(path, (value) => value)];
+    if (mostly((value) => durationOf(value) !== null)) return byRanges(call("duration", path), durationOf);
   }
-  if (mostly(Number.isFinite)) {
-    const isList = samples.some((items) => items.some(({ lists }) => lists.has(path)));
-    const edges = edgesAmong([others, selected].map((values) => values.filter(Number.isFinite) as number[]));
-    return isList ? comparisons : [...comparisons, { field: path, path, edges }];
-  }
-  const hasWords = (value: unknown): boolean => typeof value === "string" && /\S\s+\S/.test(value);
+
   const [name, generalise] = mostly(routeOf) ? ["route", routeOf] : mostly(hasWords) ? ["pattern", patternOf] : [];
-  // They add nothing unless they bring different texts together.
-  if (name && generalise && distinct(present.map(generalise)) < distinct(present)) {
-    comparisons.push({ field: call(name, path), path, generalise });
-  }
-  return comparisons;
+  // Routes and patterns add nothing unless they bring different texts together.
+  if (!name || !generalise || distinct(present.map(generalise)) === distinct(present)) return byValue;
+  return [...byValue, { field: call(name, path), path, generalise }];
 }
 
 /** The paths of the sampled items, the commonest first. */

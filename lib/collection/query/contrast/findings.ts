@@ -12,6 +12,8 @@ import type { Both, Sides } from "./sides.ts";
 export interface Finding extends Candidate {
   comparison: Comparison;
   evidence: number;
+  /** How many values or ranges its comparison had to choose from. */
+  tried: number;
 }
 
 async function count(sides: Sides, comparisons: Comparison[], counters: Counter[]): Promise<Both<number>> {
@@ -34,9 +36,17 @@ function covers(wide: Finding, narrow: Finding): boolean {
   return narrow.value >= (wide.value.gte as number) && narrow.value < (wide.value.lt as number);
 }
 
-/** Findings with equal evidence go by name, so that the order never depends on what was read first. */
+/**
+ * Of findings with equal evidence, the one that says most comes first: a route or a pattern, then a value of the field
+ * with the most values (a path says more than its method), then a range.
+ */
+function detailOf({ comparison: { generalise, edges }, tried }: Finding): number {
+  return generalise ? Number.MAX_VALUE : edges ? 0 : tried;
+}
+
+/** The last ties go by name, so that the order never depends on what was read first. */
 function byEvidence(a: Finding, b: Finding): number {
-  return b.evidence - a.evidence || compareText(a.comparison.field, b.comparison.field) ||
+  return b.evidence - a.evidence || detailOf(b) - detailOf(a) || compareText(a.comparison.field, b.comparison.field) ||
     compareText(encodeValue(a.value), encodeValue(b.value));
 }
 
@@ -56,7 +66,9 @@ export async function findings(
     const needed = evidenceNeeded(comparisons.length, counter.tried);
     for (const candidate of counter.candidates(totals)) {
       const found = evidence(candidate.counts, totals);
-      if (found > needed) all.push({ ...candidate, comparison: comparisons[at], evidence: found });
+      if (found > needed) {
+        all.push({ ...candidate, comparison: comparisons[at], evidence: found, tried: counter.tried });
+      }
     }
   });
   const best: Finding[] = [];
