@@ -1,14 +1,15 @@
 /** The routes under `/api/`, and how their results and failures are told. */
 import { ConnectionError, LimitError, NotFoundError, QueryError, ValidationError } from "../../mod.ts";
-import { inCommandTerms } from "../advice.ts";
-import { chart } from "./chart.ts";
+import { chart, SplitError } from "./chart.ts";
 import { collections } from "./collections.ts";
+import { contrast } from "./contrast.ts";
 import { csv } from "./csv.ts";
 import { dates } from "./dates.ts";
 import { distribution } from "./distribution.ts";
 import { fields } from "./fields.ts";
 import { item } from "./item.ts";
 import { items } from "./items.ts";
+import { check } from "./measure.ts";
 import type { FirstReads } from "./progress.ts";
 import { top } from "./top.ts";
 
@@ -27,22 +28,28 @@ type Route = (params: URLSearchParams, reads: FirstReads, signal: AbortSignal) =
 const progress: Question = (params, reads) => reads.of(params.get("c") ?? "");
 
 const QUESTIONS = new Map<string, Question>(
-  Object.entries({ collections, fields, chart, top, distribution, items, item, dates, progress }),
+  Object.entries({ collections, fields, chart, top, distribution, contrast, items, item, dates, check, progress }),
 );
 
 /** The status of a failure, and the kind by which the page decides where to show it. */
 function classify(error: unknown): [status: number, kind: string] {
   if (error instanceof QueryError || error instanceof LimitError) return [400, "terms"];
+  if (error instanceof SplitError) return [400, "split"];
   if (error instanceof ValidationError) return [400, "address"];
   if (error instanceof NotFoundError) return [404, "missing"];
   return error instanceof ConnectionError ? [503, "redis"] : [500, "other"];
 }
 
+/** The library's errors start with the call, and may advise an option or a method. The page's reader has none of those. */
+const CALL = /^([^"]+?: )??(?:(?:histogram|countBy|aggregate|contrast|filter|search|by|find|page): )+/;
+const ADVICE =
+  /\. (Any field can be searched with the option|For times, use since|To read items by id|Options go after).*/s;
+
 function failure(error: unknown, key: string | null): Answer {
   const [status, kind] = classify(error);
   const told = error instanceof Error ? error.message : String(error);
-  // The page already says which collection it is, and its reader called no method and gave no flag.
-  const whole = inCommandTerms(told.replace(/^([^"]+?: )??(histogram|countBy|aggregate|filter|find|page): /, "$1"));
+  const whole = told.replace(CALL, "$1").replace(ADVICE, "");
+  // The page already says which collection it is.
   const message = whole.startsWith(`${key}: `) ? whole.slice(`${key}: `.length) : whole;
   return { status, type: "json", body: JSON.stringify({ kind, message }) };
 }

@@ -1,9 +1,11 @@
 import { bucketStarts } from "../../lib/internal.ts";
-import { countOf, measureIn, measureOf, measures, type Row } from "./measure.ts";
-import { checkFields } from "./search.ts";
+import { LimitError, QueryError } from "../../mod.ts";
+import { durationsComparedAsText } from "../hints.ts";
+import { type Group, groupsOf, measureIn } from "./measure.ts";
+import { explainNothing, type Nothing } from "./nothing.ts";
 import { type Series, split } from "./series.ts";
 import { leastIn } from "./top.ts";
-import { edgeOf, numberIn, scopeOf, type View, viewIn, zoneIn } from "./view.ts";
+import { edgeOf, numberIn, scopeOf, type View, viewIn } from "./view.ts";
 
 const [SECOND, MINUTE, HOUR, DAY, WEEK] = [1000, 60_000, 3_600_000, 86_400_000, 604_800_000];
 const ROUND_SIZES = [
@@ -27,7 +29,14 @@ export interface Chart {
   others?: boolean;
   /** For a range that counts back from now: how many of the collection's items are older. */
   older?: number;
+  /** Why the answer may not be the one that was meant: values were skipped, or durations compared as text. */
+  notes: string[];
+  /** Where a search matches nothing. */
+  nothing?: Nothing;
 }
+
+/** The chart cannot be split by this field. The search and the filter are not to blame. */
+export class SplitError extends Error {}
 
 /** All time is that of the collection, not of the matches, so that the axis stays put while the terms change. */
 async function bounded({ collection, time, limits }: View): Promise<[View["time"], span: number]> {
@@ -44,7 +53,7 @@ function bucketFor(span: number, most: number): number {
   return size ?? (span / DAY <= 2 * most ? DAY : Math.ceil(span / most / WEEK) * WEEK);
 }
 
-function edgesOf(starts: number[], bucket: number, zone: string, { limits, time }: View): number[] {
+function edgesOf(starts: number[], bucket: number, { limits, time, zone }: View): number[] {
   const last = starts.at(-1)!;
   const end = bucketStarts(last * 1000, (last + 2 * bucket) * 1000, bucket, zone)[1] / 1000;
   if (!limits) return [...starts, end];
@@ -54,36 +63,41 @@ function edgesOf(starts: number[], bucket: number, zone: string, { limits, time 
   return [first, ...starts.slice(1), Math.min(end, to)];
 }
 
-type Buckets = { bucket: string; tsTz: string };
+async function bars(view: View, bucket: string, measure?: string): Promise<Omit<Group, "value">[]> {
+  if (measure) return (await groupsOf(view, measure, { bucket })).groups;
+  const buckets = await view.collection.histogram(view.terms, { ...scopeOf(view), bucket });
+  return buckets.map((each) => ({ ...each, measured: null }));
+}
 
-async function bars(view: View, buckets: Buckets, measure?: string): Promise<Row[]> {
-  const { collection, terms } = view;
-  const options = { ...scopeOf(view), ...buckets };
-  if (measure) return await collection.aggregate(measures(measure), terms, options);
-  return (await collection.histogram(terms, options)).map(({ start, count }) => ({ start, _pos: count }));
+function blameSplit(error: unknown): never {
+  throw error instanceof QueryError || error instanceof LimitError ? new SplitError(error.message) : error;
 }
 
 /** The matches in about `bars` buckets or fewer, of a round length, aligned in the zone `tz`. */
 export async function chart(params: URLSearchParams): Promise<Chart> {
-  const [most, zone, measure] = [numberIn(params, "bars", 120, 500), zoneIn(params), measureIn(params)];
+  const [most, measure, least] = [numberIn(params, "bars", 120, 500), measureIn(params), leastIn(params)];
   const asked = await viewIn(params);
   const [time, span] = await bounded(asked);
   const view = { ...asked, time };
   const bucket = bucketFor(span, most);
-  const buckets = { bucket: `${bucket / 1000}s`, tsTz: zone };
-  const rows = await bars(view, buckets, measure);
+  const size = `${bucket / 1000}s`;
+  const rows = await bars(view, size, measure);
 
   const starts = rows.map(({ start }) => Number(start));
-  const edges = rows.length > 0 ? edgesOf(starts, bucket, zone, view) : [];
-  const chart: Chart = { bucket, edges, counts: rows.map(countOf) };
-  const { collection, terms, filter } = view;
-  if (!chart.counts.some(Boolean)) return await checkFields(collection, filter).then(() => chart);
+  const edges = rows.length > 0 ? edgesOf(starts, bucket, view) : [];
+  const notes = durationsComparedAsText([view.filter], view.search).map((hint) =>
+    hint.replace(/--filter '(.*)'/s, "`$1`")
+  );
+  const chart: Chart = { bucket, edges, counts: rows.map(({ count }) => count), notes };
+  if (!chart.counts.some(Boolean)) return { ...chart, nothing: await explainNothing(view) };
   if (measure) {
-    chart.points = rows.map(measureOf);
-    chart.overall = measureOf(await collection.aggregate(measures(measure), terms, scopeOf(view)));
+    const { groups: [all], skipped } = await groupsOf(view, measure);
+    Object.assign(chart, { points: rows.map(({ measured }) => measured), overall: all.measured });
+    if (skipped) notes.push(skipped);
   }
-  if (view.limits && !params.has("from")) chart.older = await collection.count("", { end: new Date(view.limits[0]) });
+  if (view.limits && !params.has("from")) {
+    chart.older = await view.collection.count("", { end: new Date(view.limits[0]) });
+  }
   const field = params.get("split");
-  if (!field) return chart;
-  return { ...chart, ...await split(view, { field, measure, least: leastIn(params) }, buckets, starts) };
+  return field ? { ...chart, ...await split(view, { field, measure, least }, size, starts).catch(blameSplit) } : chart;
 }

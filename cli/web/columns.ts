@@ -19,6 +19,11 @@ export function messageAmong(names: string[]): string | undefined {
   return MESSAGE_NAMES.find((name) => names.includes(name));
 }
 
+/** The field that holds a log's level. */
+export function levelAmong(names: string[]): string | undefined {
+  return LEVEL_NAMES.find((name) => names.includes(name));
+}
+
 /** Whether a value is this time once more: as a date, as seconds or milliseconds since 1970, or as text. */
 function isTime(value: unknown, time: number): boolean {
   if (typeof value === "number") return [value, value * SECOND].some((ms) => Math.abs(ms - time) <= SECOND);
@@ -42,12 +47,15 @@ export function namesOf(items: Dated[], { uniqueField, indexFields = [], expecte
  * its level, its message and the wanted fields, which would otherwise be out of sight to the right.
  */
 export function usualColumns(items: Dated[], definition: StoredDefinition, wanted: string[]): string[] {
+  // An item that was updated has a later time than its field, so not every one need agree.
   const repeatsTime = (name: string): boolean =>
-    items.length > 0 && items.every(({ time, fields }) => isTime(fields[name], time));
+    items.filter(({ time, fields }) => isTime(fields[name], time)).length > 0.8 * items.length;
   const names = namesOf(items, definition).filter((name) => !repeatsTime(name));
   const first = inOrder(names.slice(0, MOST_COLUMNS), definition.expectedFields);
   const message = messageAmong(names);
-  if (!message) return [...new Set([...wanted.filter((name) => !first.includes(name)), ...first])];
-  const leading = new Set([...LEVEL_NAMES.filter((name) => names.includes(name)), message, ...wanted]);
+  if (!message) {
+    return [...new Set([...first.slice(0, 1), ...wanted.filter((name) => !first.includes(name)), ...first])];
+  }
+  const leading = new Set([levelAmong(names) ?? message, message, ...wanted]);
   return [...new Set([...leading, ...first])].slice(0, Math.max(MOST_COLUMNS, leading.size));
 }

@@ -1,5 +1,6 @@
 /** How the numbers of one field are spread. */
-import { countBins, handleOf } from "../../lib/internal.ts";
+import { aggregateReport, countBins, handleOf } from "../../lib/internal.ts";
+import { adviceOnSkipped } from "../hints.ts";
 import { scopeOf, viewIn } from "./view.ts";
 
 const MOST_BINS = 48;
@@ -16,6 +17,8 @@ export interface Distribution {
   edges: number[];
   counts: number[];
   logarithmic: boolean;
+  /** What to say of the values that are no numbers, if any. */
+  skipped?: string;
 }
 
 const tidy = (number: number): number => Number(number.toPrecision(15));
@@ -52,12 +55,18 @@ export async function distribution(params: URLSearchParams): Promise<Distributio
   const field = params.get("field") ?? "";
   const options = scopeOf(view);
   const asked = Object.fromEntries(MARKS.map((mark) => [mark, `${mark}(${field})`]));
-  const found = await collection.aggregate(asked, terms, options) as Record<string, unknown>;
+  const { rows: [found], ...report } = await aggregateReport(handleOf(collection), asked, terms, options);
+  const [skipped] = report.skipped.map(adviceOnSkipped);
   const finite = MARKS.map((mark) => found[mark]).filter(Number.isFinite) as number[];
-  if (!Number.isFinite(found.p50)) return { marks: null, edges: [], counts: [], logarithmic: false };
+  if (!Number.isFinite(found.p50)) return { marks: null, edges: [], counts: [], logarithmic: false, skipped };
   // An infinite value, or a date, at either end gives way to the nearest mark that can be drawn.
   const drawable = (value: unknown, at: number): unknown => Number.isFinite(value) ? value : finite.at(at < 2 ? 0 : -1);
   const marks = Object.fromEntries(MARKS.map((mark, at) => [mark, drawable(found[mark], at)])) as Marks;
   const scale = scaleFor(marks);
-  return { marks, ...scale, counts: await countBins(handleOf(collection), field, scale.edges, terms, options) };
+  return {
+    marks,
+    skipped,
+    ...scale,
+    counts: await countBins(handleOf(collection), field, scale.edges, terms, options),
+  };
 }

@@ -1,4 +1,7 @@
 /** What the page can do with each field, and which ones get a card unasked. */
+import { durationOf, patternOf, routeOf, severityOf } from "../../lib/internal.ts";
+import { levelAmong, messageAmong } from "./columns.ts";
+import { literal } from "./filter.ts";
 import { sampleFields, type Seen } from "./sample.ts";
 import { collectionIn } from "./view.ts";
 
@@ -18,9 +21,13 @@ export interface Field {
   spread: boolean;
   /** Whether items share its values, so that ranking them means something. */
   repeats: boolean;
+  /** For a computed field: what it is worked out from. */
+  source?: string;
 }
 
-function describe(name: string, { values, isList }: Seen): Field & { distinct: number } {
+type Described = Field & { distinct: number };
+
+function describe(name: string, { values, isList }: Seen): Described {
   const mostly = (test: (value: unknown) => boolean): boolean => values.filter(test).length > values.length * 0.8;
   const distinct = new Set(values.map(String)).size;
   const isNumber = mostly((value) => typeof value === "number") && !LABEL.test(name.replace(/([a-z])Id$/, "$1_id"));
@@ -35,24 +42,64 @@ function describe(name: string, { values, isList }: Seen): Field & { distinct: n
   };
 }
 
-/** The fields of a collection, and the names of those that are worth a card. */
-export async function fields(params: URLSearchParams): Promise<{ fields: Field[]; cards: string[] }> {
+const written = (name: string): string => /^[\p{L}_@$][\p{L}\p{N}_@$.-]*$/u.test(name) ? name : literal(name);
+
+/** The computed field that says more than this one's own values do, if there is one. */
+function computedFrom(field: Described, seen: Seen, isMessage: boolean): Described | undefined {
+  const [name, compute] = isMessage
+    ? ["pattern", patternOf]
+    : seen.values.some(durationOf)
+    ? ["duration", durationOf]
+    : ["route", routeOf];
+  const values = seen.values.map((value) => compute(value)).filter((value) => value !== null);
+  if (values.length <= seen.values.length / 2) return undefined;
+  const computed = { ...describe(`${name}(${written(field.name)})`, { ...seen, values }), source: field.name };
+  return name !== "route" || computed.distinct < field.distinct ? computed : undefined;
+}
+
+/** The shares that are likely to be of interest: of failed requests, of errors in a log, and of each flag. */
+function ratesOf(seen: Map<string, Seen>): string[] {
+  const level = levelAmong([...seen.keys()]);
+  return [...seen].flatMap(([name, { values }]) => {
+    const all = (test: (value: unknown) => unknown): boolean => values.length > 0 && values.every(test);
+    const field = written(name);
+    if (name === level && values.some(severityOf)) return `share(severity(${field}):error, severity(${field}):fatal)`;
+    if (all((value) => typeof value === "boolean")) return `share(${field}:true)`;
+    const isStatus = /status|code/i.test(name) &&
+      all((value) => typeof value === "number" && value >= 100 && value < 600);
+    return isStatus ? [500, 400].map((least) => `share(${field}:>=${least})`) : [];
+  });
+}
+
+const CALENDAR = ["hour(_ts)", "weekday(_ts)"].map((name): Described => {
+  return { name, kind: "text", spread: false, repeats: true, distinct: 0, source: "_ts" };
+});
+
+/** The fields of a collection, the names of those that are worth a card, and the rates to offer as measures. */
+export async function fields(params: URLSearchParams): Promise<{ fields: Field[]; cards: string[]; rates: string[] }> {
   const collection = await collectionIn(params);
   const [{ indexFields = [], uniqueField }, seen] = await Promise.all([
     collection.definition(),
     sampleFields(collection),
   ]);
-  const all = [...seen].map(([name, each]) => describe(name, each));
+  const message = messageAmong([...seen.keys()]);
+  const stored = [...seen].map(([name, each]) => describe(name, each));
+  const computed = stored.flatMap((field) => computedFrom(field, seen.get(field.name)!, field.name === message) ?? []);
+  // A computed field takes the card of the one that it is made from.
+  const cardOf = (field: Described): Described => computed.find(({ source }) => source === field.name) ?? field;
   const depthOf = ({ name }: Field): number => name.split(".").length;
-  const others = all.filter(({ name, distinct }) => distinct > 1 && name !== uniqueField && !indexFields.includes(name))
-    .sort((a, b) => depthOf(a) - depthOf(b));
+  const others = stored.filter(({ name }) => ![uniqueField, message, ...indexFields].includes(name)).map(cardOf)
+    .filter(({ distinct }) => distinct > 1).sort((a, b) => depthOf(a) - depthOf(b));
   const numbers = others.filter(({ spread }) => spread).slice(0, NUMBER_CARDS);
   const values = others.filter(({ kind, spread, repeats }) =>
     kind === "tags" || (kind !== "time" && !spread && repeats)
   )
     .slice(0, Math.max(0, VALUE_CARDS - indexFields.length));
+  const kinds = computed.filter(({ source }) => source === message);
+  const names = (list: Field[]): string[] => list.map(({ name }) => name);
   return {
-    fields: all.map(({ distinct: _, ...field }) => field),
-    cards: [...numbers.map(({ name }) => name), ...indexFields, ...values.map(({ name }) => name)],
+    fields: [...stored, ...computed, ...CALENDAR].map(({ distinct: _, ...field }) => field),
+    cards: [...names(kinds), ...names(numbers), ...indexFields, ...names(values)],
+    rates: ratesOf(seen),
   };
 }

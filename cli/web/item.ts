@@ -4,8 +4,9 @@ import { NotFoundError } from "../../mod.ts";
 import { inOrder } from "../output/column_order.ts";
 import { quoted } from "../output/words.ts";
 import { type Change, changesOf } from "./history.ts";
-import { type Shown, whole } from "./values.ts";
-import { collectionIn, EXACT_TIME } from "./view.ts";
+import { Marker } from "./marks.ts";
+import type { Shown } from "./values.ts";
+import { collectionIn, EXACT_TIME, instantOf } from "./view.ts";
 
 const MOST_FIELDS = 500;
 const MOST_CHANGES = 200;
@@ -21,7 +22,7 @@ export interface Detail {
   totals: { fields: number; changes: number };
 }
 
-/** The item with the id or unique value `item`. */
+/** The item with the id or unique value `item`, marked where the `search` finds something. */
 export async function item(params: URLSearchParams): Promise<Detail> {
   const collection = await collectionIn(params);
   const name = params.get("item") ?? "";
@@ -34,13 +35,14 @@ export async function item(params: URLSearchParams): Promise<Detail> {
   }
   const { _id, _ts, ...fields } = found;
   const history = await historyEntries(handleOf(collection), `#${_id.split(":").at(-1)}`, MOST_CHANGES + 1);
-  const names = inOrder(Object.keys(fields), expectedFields);
+  const names = inOrder(Object.keys(fields).sort(), expectedFields);
+  const [ts, marker] = [instantOf(_ts), new Marker(params.get("search") ?? "")];
   return {
     id: _id,
-    ts: _ts,
+    ts,
     expires: ttl ? (await collection.expiresAt(_id))?.getTime() ?? null : null,
-    fields: names.slice(0, MOST_FIELDS).map((field) => [field, whole(fields[field])]),
-    changes: changesOf(history.slice(-MOST_CHANGES), fields, Date.parse(_ts)),
+    fields: names.slice(0, MOST_FIELDS).map((field) => [field, marker.whole(fields[field], field)]),
+    changes: changesOf(history.slice(-MOST_CHANGES), fields, Date.parse(ts)),
     totals: { fields: names.length, changes: history.length },
   };
 }

@@ -1,10 +1,12 @@
 /** The table of the matches. */
 import { valueAtPath } from "../../lib/input/paths.ts";
+import { parseSearch, pathsOfField, termsOfSearch } from "../../lib/internal.ts";
 import { type Item, QueryError } from "../../mod.ts";
 import { messageAmong, namesOf, usualColumns } from "./columns.ts";
-import { termsIn } from "./search.ts";
-import { brief, type Shown } from "./values.ts";
-import { EXACT_TIME, numberIn, orderIn, refusal, scopeOf, type View, viewIn } from "./view.ts";
+import { termsIn } from "./filter.ts";
+import { Marker } from "./marks.ts";
+import type { Shown } from "./values.ts";
+import { EXACT_TIME, instantOf, numberIn, orderIn, refusal, scopeOf, type View, viewIn } from "./view.ts";
 
 const PAGE_SIZE = 20;
 
@@ -46,7 +48,8 @@ async function matches(view: View, params: URLSearchParams): Promise<Pick<Page, 
 /** The fields that the view searches or sorts by. */
 function fieldsInUse(params: URLSearchParams): string[] {
   const sorted = orderIn(params).sortBy?.map((key) => key.replace(/^[-+]/, "")) ?? [];
-  return [...termsIn(params.get("filter") ?? "").map(({ field }) => field), ...sorted];
+  const terms = [...termsOfSearch(parseSearch(params.get("search") ?? "")), ...termsIn(params.get("filter") ?? "")];
+  return [...terms.flatMap(({ field }) => field ?? []), ...sorted].flatMap(pathsOfField);
 }
 
 /** A page of the table, with a column for each `col` if any is given. */
@@ -56,16 +59,21 @@ export async function items(params: URLSearchParams): Promise<Page> {
   const { items: found, ...rest } = await matches(view, params);
   const definition = await view.collection.definition();
   const page = found.map(({ _id, _ts, _pos, ...fields }) => {
-    return { id: String(_id), ts: String(_ts), time: Date.parse(String(_ts)), fields };
+    const ts = instantOf(_ts);
+    return { id: String(_id), ts, time: Date.parse(ts), fields };
   });
   const names = namesOf(page, definition);
   const isPresent = (name: string): boolean => page.some(({ fields }) => valueAtPath(fields, name) !== undefined);
+  const marker = new Marker(view.search);
+  const hasMatch = (name: string): boolean =>
+    page.some(({ fields }) => Object.hasOwn(fields, name) && marker.brief(fields[name], name).marks);
+  const searched = view.search ? names.filter(hasMatch) : [];
   const columns = params.has("col")
     ? params.getAll("col").filter(Boolean)
-    : usualColumns(page, definition, fieldsInUse(params).filter(isPresent));
+    : usualColumns(page, definition, [...fieldsInUse(params).filter(isPresent), ...searched]);
   const rows = page.map(({ id, ts, fields }) => {
     const values = columns.map((name) => valueAtPath(fields, name));
-    return { id, ts, cells: values.map((value) => value === undefined ? null : brief(value)) };
+    return { id, ts, cells: values.map((value, at) => value === undefined ? null : marker.brief(value, columns[at])) };
   });
   // A row can be later than `now`: it was written during the query, or by a clock that is ahead.
   const moment = { paused: now, asof: [now, ...page.map(({ ts }) => ts)].sort().at(-1)! };

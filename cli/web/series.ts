@@ -1,10 +1,10 @@
 /** The chart, split by the values of a field. */
 import { encodeValue } from "../../lib/internal.ts";
-import { countOf, measureOf, measures } from "./measure.ts";
-import { literal, termsIn } from "./search.ts";
+import { literal, termsIn } from "./filter.ts";
+import { groupsOf } from "./measure.ts";
 import { rank, type Ranking } from "./top.ts";
 import { abridged, type Shown } from "./values.ts";
-import { scopeOf, type View } from "./view.ts";
+import type { View } from "./view.ts";
 
 const MOST_SERIES = 7;
 
@@ -27,7 +27,7 @@ function narrowed(filter: string, field: string, values: unknown[]): string {
 export async function split(
   view: View,
   ranking: Ranking,
-  buckets: { bucket: string; tsTz: string },
+  bucket: string,
   starts: number[],
 ): Promise<{ series: Series[]; others: boolean }> {
   const { field, measure, least } = ranking;
@@ -35,16 +35,15 @@ export async function split(
   const values = ranked.slice(0, MOST_SERIES).map(([value]) => value);
   const others = ranked.length > values.length || (measure !== undefined && least > 1);
   const filter = others ? narrowed(view.filter, field, values) : view.filter;
-  const options = { ...scopeOf(view), ...buckets, filter, by: [field] };
-  const rows = await view.collection.aggregate(measures(measure), view.terms, options);
+  const { groups } = await groupsOf(view, measure, { field, bucket, filter });
 
   const series = new Map(values.map((value): [string, Series] => {
     return [encodeValue(value), { value: abridged(value), points: starts.map(() => measure ? null : 0) }];
   }));
   const barAt = new Map(starts.map((start, bar) => [start, bar]));
-  for (const row of rows) {
-    const [points, bar] = [series.get(encodeValue(row[field]))?.points, barAt.get(Number(row.start))];
-    if (points && bar !== undefined) points[bar] = measure ? measureOf(row) : countOf(row);
+  for (const { value, start, count, measured } of groups) {
+    const [points, bar] = [series.get(encodeValue(value))?.points, barAt.get(Number(start))];
+    if (points && bar !== undefined) points[bar] = measure ? measured : count;
   }
   return { series: [...series.values()], others };
 }

@@ -1,4 +1,4 @@
-import { countOf, measureIn, measureOf, measures } from "./measure.ts";
+import { groupsOf, measureIn } from "./measure.ts";
 import { abridged, type Shown } from "./values.ts";
 import { numberIn, scopeOf, type View, viewIn } from "./view.ts";
 
@@ -22,15 +22,15 @@ export const leastIn = (params: URLSearchParams): number => numberIn(params, "le
 /** One more value than is shown, which tells whether there are others. */
 async function leading(view: View, { field, measure, least }: Ranking): Promise<Ranked[]> {
   const { collection, terms } = view;
-  const options = { ...scopeOf(view), limit: MOST_VALUES + 1 };
+  const limit = MOST_VALUES + 1;
   if (!measure && (await collection.definition()).indexFields?.includes(field)) {
-    return await collection.countBy(field, terms, options);
+    return await collection.countBy(field, terms, { ...scopeOf(view), limit });
   }
-  // The lowest minimum is the one that the headline shows.
-  const order = measure && { sortBy: measure.startsWith("min(") ? "_id" : "-_id", limit: null };
-  const rows = await collection.aggregate(measures(measure), terms, { ...options, ...order, by: [field] });
-  return rows.filter((row) => !measure || countOf(row) >= least)
-    .map((row) => measure ? [row[field], countOf(row), measureOf(row)] : [row[field], countOf(row)]);
+  // The lowest minimum comes first, since it is the one that the headline shows.
+  const order = measure &&
+    { sortBy: measure.startsWith("min(") ? "measured" : "-measured", having: `count:>=${least}` };
+  const { groups } = await groupsOf(view, measure, { field, limit, ...order });
+  return groups.map(({ value, count, measured }) => measure ? [value, count, measured] : [value, count]);
 }
 
 /** The first of all the field's values, and whether there are others. */

@@ -8,6 +8,8 @@ export interface Shown {
   text: string;
   /** Whether `text` is only a part of it. */
   cut?: true;
+  /** Where in `text` to draw the eye to. */
+  marks?: [start: number, end: number][];
 }
 
 /** The `type` of a value that is shown. */

@@ -3,18 +3,27 @@ import { parseDuration, splitBaseKey } from "../../lib/internal.ts";
 import { Temporal } from "../../lib/runtime/temporal.ts";
 import { Collection, ValidationError } from "../../mod.ts";
 import { quoted } from "../output/words.ts";
-import { divide } from "./search.ts";
+import { divide } from "./filter.ts";
 
 const INSTANT = /^[1-3]\d{3}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,6})?)?Z$/;
 
-/** The options that make `_ts` exact, which as a number it is not. */
-export const EXACT_TIME = { tsFmt: "%Y-%m-%dT%H:%M:%S.%fZ", tsTz: "UTC" } as const;
+/** The option that makes `_ts` exact, which as a number it is not. It is the same in every zone. */
+export const EXACT_TIME = { tsFmt: "%s %f" } as const;
+
+/** The `_ts` of an item that was read with `EXACT_TIME`, in ISO 8601 with microseconds. */
+export function instantOf(ts: unknown): string {
+  const [seconds, micros] = String(ts).split(" ");
+  return new Date(Number(seconds) * 1000).toISOString().replace("000Z", `${micros}Z`);
+}
 
 /** What the page is looking at. */
 export interface View {
   collection: Collection;
   terms: string;
   filter: string;
+  search: string;
+  /** The zone of the bars, of times in the filter and the search, and of fields such as `hour(_ts)`. */
+  zone: string;
   /** The range as options of a query. It is empty for all time. */
   time: { since?: string; start?: Date; end?: Date; endTs?: string };
   /** Where the range starts and where the time after it starts, in milliseconds, unless it is all time. */
@@ -22,8 +31,8 @@ export interface View {
 }
 
 /** The options with which a query finds the view's items. */
-export function scopeOf({ time, filter }: View): View["time"] & Pick<View, "filter"> {
-  return { ...time, filter };
+export function scopeOf(view: View): View["time"] & { filter: string; search: string; tsTz: string } {
+  return { ...view.time, filter: view.filter, search: view.search, tsTz: view.zone };
 }
 
 /** The error for a parameter that makes no sense. */
@@ -86,11 +95,12 @@ export async function collectionIn(params: URLSearchParams): Promise<Collection>
   return new Collection(namespace, name, { stats: false, cache: false });
 }
 
-/** Reads `c`, the terms `q`, the `filter`, and `range` or else `from` and `to`. */
+/** Reads `c`, the terms `q`, the `filter`, the `search`, `tz`, and `range` or else `from` and `to`. */
 export async function viewIn(params: URLSearchParams): Promise<View> {
-  const [range, collection] = [rangeIn(params), await collectionIn(params)];
+  const [range, zone, collection] = [rangeIn(params), zoneIn(params), await collectionIn(params)];
   const { terms, filter } = await divide(collection, params.get("filter") ?? "");
-  return { ...range, collection, terms: [params.get("q"), terms].filter(Boolean).join(), filter };
+  const search = params.get("search") ?? "";
+  return { ...range, zone, collection, search, terms: [params.get("q"), terms].filter(Boolean).join(), filter };
 }
 
 /** Reads `sort`: a field, or `_ts` for the time, with `-` in front for descending. Ties go newest first. */
@@ -102,5 +112,5 @@ export function orderIn(params: URLSearchParams): { desc: boolean; sortBy?: stri
 /** The time of the newest or the oldest item, in milliseconds since 1970. */
 export async function edgeOf(collection: Collection, edge: "newest" | "oldest"): Promise<number | null> {
   const [item] = await collection.find("", { ...EXACT_TIME, limit: 1, desc: edge === "newest", allFields: false });
-  return item ? Date.parse(item._ts) : null;
+  return item ? Date.parse(instantOf(item._ts)) : null;
 }

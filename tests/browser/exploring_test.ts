@@ -38,7 +38,7 @@ browserTest("clicks filter, a drag zooms, and the address carries the view", asy
   await shows(page, "#total", "60");
   await bar(page, "host", "api").click();
   await shows(page, "#total", "30");
-  assert.equal(await page.inputValue("#terms"), "status:500, host:api.example.com");
+  await shows(page, "#filter", /^status:500\s+host:api.example.com$/);
 
   const centre = async (n) => {
     const { x, y, width } = await page.locator("#plot .bar").nth(n).boundingBox();

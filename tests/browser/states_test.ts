@@ -18,13 +18,14 @@ browserTest("empty states and mistakes say what to do", async ({ connection, ope
 
   const search = async (terms) => await page.fill("#terms", terms) ?? await page.press("#terms", "Enter");
   await search("size:5");
-  await shows(page, "#terms-error", /No item has the field "size".*queue/);
+  await shows(page, "#nothing", /No item has the field "size".*queue/);
   await search('queue:"mail');
-  await shows(page, "#terms-error", /quote that is not closed/);
+  await shows(page, "#total", "1");
   await search("queue:post");
   await shows(page, "#nothing", /No items match these terms/);
   assert.equal(await page.locator("#terms-error").isVisible(), false);
 
+  await shows(await open('?c=app:job&range=all&filter=queue:"mail'), "#terms-error", /quote that is not closed/);
   await shows(await open("?c=app:job&range=soon"), "#problem", /"range" should be.*Start afresh/s);
   await jobs.clearKeyspace();
   await shows(page, "#welcome", /There is no collection app:job/);

@@ -93,7 +93,7 @@ redisTest("the dashboard answers questions about a collection", async ({ connect
     for (
       const [name, params, status, kind, message] of [
         ["chart", { q: "status" }, 400, "terms", /^the term "status" is not field:value/],
-        ["items", { q: "ms:5" }, 400, "terms", /^"ms" is not indexed.*`rh create log:request --index/],
+        ["items", { q: "ms:5" }, 400, "terms", /^"ms" is not indexed\. [^-]*host, n$/],
         ["top", { field: "host", q: `host:${"x".repeat(2000)}` }, 400, "terms", /1 KiB/],
         ["chart", { range: "soon" }, 400, "address", /"range" should be/],
         ["chart", { from: "2024-02-30T00:00Z", to: "2024-04-01T00:00Z" }, 400, "address", /"from" should be a time/],

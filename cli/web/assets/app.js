@@ -5,6 +5,7 @@ import { showChart } from "./chart.js";
 import { showChoices } from "./choices.js";
 import { offerColumns } from "./columns.js";
 import { completeWith } from "./complete.js";
+import { contrastQuestion, showContrast } from "./contrast.js";
 import { byId } from "./dom.js";
 import { Feed } from "./feed.js";
 import { HOUR, MINUTE, SECOND } from "./format.js";
@@ -15,7 +16,7 @@ import { isHeld, redrawItems, showItems } from "./items.js";
 import { frozen, isPaused, noteMoment, togglePause } from "./pause.js";
 import "./popovers.js";
 import { followProgress } from "./progress.js";
-import { currentView, go, linkTo, onViewChange } from "./view.js";
+import { currentView, go, linkTo, onViewChange, scopeOf } from "./view.js";
 import { zone } from "./zone.js";
 
 const TICK = 250;
@@ -40,9 +41,9 @@ const list = feedOf(async (_, work) => {
 });
 
 const fields = feedOf(async ({ c }, work) => {
-  const { fields, cards } = await ask("fields", { c }, work);
+  const { cards, ...found } = await ask("fields", { c }, work);
   // Cards do not come and go as the sample changes.
-  survey = { fields, cards: [...new Set([...survey?.cards ?? [], ...cards])].slice(0, Math.max(8, cards.length)) };
+  survey = { ...found, cards: [...new Set([...survey?.cards ?? [], ...cards])].slice(0, Math.max(8, cards.length)) };
   show();
 });
 
@@ -51,6 +52,7 @@ const feeds = {
   chart: feedOf(async ({ overlapping, ...query }, work) =>
     showChart(await ask("chart", frozen(query), work), listing, { ...query, overlapping })
   ),
+  contrast: feedOf(async (query, work) => showContrast(await ask("contrast", frozen(query), work))),
   items: feedOf(async (query, work) => {
     const page = await ask("items", frozen(query), work);
     noteMoment(page.moment);
@@ -72,8 +74,9 @@ const feeds = {
 
 function questions(view) {
   if (!listing) return {};
-  const { c, filter, range, from, to, measure, split, least, sort, col, after, page, asof, item } = view;
-  const query = { c, filter, range, from, to };
+  const { c, search, measure, split, least, sort, col, after, page, asof, item } = view;
+  const query = { ...scopeOf(view), tz: zone() };
+  const selection = contrastQuestion(view);
   const overlapping = Boolean(survey?.fields.some(({ name, kind }) => name === split && kind === "tags"));
   return {
     // Lines are steadier with more items to a bar.
@@ -83,12 +86,12 @@ function questions(view) {
       split,
       least,
       overlapping,
-      tz: zone(),
       bars: (innerWidth < 760 ? 60 : 130) / (measure || overlapping ? 2 : 1),
     },
+    contrast: selection && { ...query, ...selection },
     items: { ...query, sort, col, after, page, asof },
     tops: survey && { ...query, cards: cardQuestions(view, listing) },
-    item: item && { c, item },
+    item: item && { c, item, search },
   };
 }
 
@@ -146,14 +149,15 @@ function show() {
   }
   if (next?.key !== listing?.key) {
     survey = null;
-    [showChart, showItems, noteMoment].forEach((clear) => clear(null));
+    [showChart, showContrast, showItems, noteMoment].forEach((clear) => clear(null));
   }
   listing = next;
   const [known, cards] = survey ? [survey.fields, view.card ?? survey.cards] : [[], []];
   showCards(cards, known);
-  showChoices(known, cards);
+  showChoices(known, survey?.rates ?? [], cards);
+  showContrast();
   completeWith(known, listing?.size);
-  offerColumns(known.map(({ name }) => name));
+  offerColumns(known.filter(({ source }) => !source).map(({ name }) => name));
   tick();
 }
 

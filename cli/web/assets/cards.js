@@ -11,6 +11,8 @@ import { cardsLink, currentView } from "./view.js";
  */
 let cards = new Map();
 const answers = new WeakMap();
+/** Of the computed fields that the user types, these are shown as a distribution. */
+const GIVES_NUMBERS = /^duration\(|^(?!bin\().* [-+*/] /;
 
 function draw(card) {
   const { name, element } = card;
@@ -23,7 +25,7 @@ function draw(card) {
     h(
       "div",
       { class: "heading" },
-      h("h2", { title: name }, name),
+      h("h2", { title: name }, name.replace(/^pattern\((.*)\)$/, "Kinds of $1")),
       h("span", { class: "aside tools" }, tools, h("a", remove, "×")),
     ),
     body ?? h("p", { class: "quiet" }, answer ? prose(answer.refusal) : "Counting…"),
@@ -32,8 +34,6 @@ function draw(card) {
 
 /** Keeps the focus among the cards. If its own card is gone, it goes to the one that took its place. */
 function refocus(focused, successor) {
-  // The menu is disabled while every field has a card.
-  if (!successor) byId("add-card").disabled = false;
   (focused.isConnected ? focused : successor?.querySelector(".remove") ?? byId("add-card")).focus();
 }
 
@@ -41,10 +41,11 @@ function refocus(focused, successor) {
 export function showCards(names, fields) {
   const { c } = currentView();
   cards = new Map(names.map((name) => {
-    const spread = fields.find((field) => field.name === name)?.spread;
+    const spread = fields.find((field) => field.name === name)?.spread ?? GIVES_NUMBERS.test(name);
     const key = JSON.stringify([c, name, spread]);
     if (cards.has(key)) return [key, cards.get(key)];
-    const element = h("div", { class: `card ${spread ? "spread" : "top"}`, "data-key": name });
+    const kind = spread ? "spread" : name.startsWith("pattern(") ? "top kinds" : "top";
+    const element = h("div", { class: `card ${kind}`, "data-key": name });
     const card = { name, element, ...(spread ? spreadCard : topCard)(name, () => draw(card)) };
     if (card.onClick) element.addEventListener("click", card.onClick);
     return [key, card];
@@ -62,7 +63,7 @@ export function showCards(names, fields) {
 
 /** What each card asks. Those that an index can answer at once come first. */
 export function cardQuestions(view, { indexFields }) {
-  const isQuick = ([, { name }]) => indexFields.includes(name) && !view.measure && !view.filter;
+  const isQuick = ([, { name }]) => indexFields.includes(name) && !view.measure && !view.filter && !view.search;
   return [...cards].sort((a, b) => isQuick(b) - isQuick(a)).map(([key, card]) => [key, ...card.question(view)]);
 }
 

@@ -1,9 +1,11 @@
-/** Offers field names and values for the term that is being typed in the search box. */
+/** Offers field names and values for the condition that is being typed in the search box. */
 import { ask } from "./api.js";
 import { byId, h, render } from "./dom.js";
 import { grouped, valueOf } from "./format.js";
-import { fieldName, isSayable, termAt, termFor } from "./terms.js";
-import { currentView } from "./view.js";
+import { fieldName, isSayable, termFor } from "./terms.js";
+import { conditionAt } from "./typing.js";
+import { currentView, scopeOf } from "./view.js";
+import { zone } from "./zone.js";
 
 const MOST = 8;
 const PAUSE = 120;
@@ -38,7 +40,9 @@ const has = (text, part) => text.toLowerCase().includes(part.toLowerCase());
 
 function fieldOffers(typed) {
   const starts = ({ name }) => name.toLowerCase().startsWith(typed.toLowerCase());
-  return known.fields.filter(({ name }) => has(name, typed)).sort((a, b) => starts(b) - starts(a))
+  return known.fields.filter(({ name, source }) => has(source ? name.split("(")[0] : name, typed)).sort((a, b) =>
+    starts(b) - starts(a)
+  )
     .map(({ name, kind }) => ({
       text: `${fieldName(name)}:`,
       label: () => h("span", {}, name),
@@ -46,7 +50,7 @@ function fieldOffers(typed) {
     }));
 }
 
-async function valueOffers({ field, operator, value }, signal) {
+async function valueOffers({ field, operator, value, others }, signal) {
   const about = known.fields.find(({ name }) => name === field);
   if (about?.spread && !operator && !value) {
     return COMPARISONS.map(([sign, note]) => ({
@@ -57,31 +61,33 @@ async function valueOffers({ field, operator, value }, signal) {
   }
   if (!about || about.spread || /[<>]/.test(operator) || !(about.repeats || known.size <= SMALL)) return [];
   await new Promise((resolve) => setTimeout(resolve, PAUSE));
-  const { c, range, from, to } = currentView();
-  const part = value.replace(/^"|"$/g, "");
-  const filter = part && `${fieldName(field)}:*${part.replace(/[,;|]/g, "*")}*`;
-  const { values } = await ask("top", { c, range, from, to, field, filter }, { signal, cost: 0 });
-  return values.filter(([each]) => isSayable(each) && has(each.text, part.split("*").at(-1)))
+  const scope = { ...scopeOf(currentView()), search: others, tz: zone() };
+  const holding = value && `${fieldName(field)}:*${value.replace(/[,;|]/g, "*")}*`;
+  const filter = [scope.filter, holding].filter(Boolean).join(", ");
+  const { values } = await ask("top", { ...scope, field, filter }, { signal, cost: 0 });
+  return values.filter(([each]) => isSayable(each) && has(each.text, value.split("*").at(-1)))
     .map(([each, count]) => ({
-      text: termFor(field, each, operator),
+      text: termFor(field, each, "="),
       label: () => valueOf(each),
       note: grouped(count),
       whole: true,
     }));
 }
 
-async function offer() {
+/** Between two conditions every field would be offered, so that waits until it `isAsked` for. */
+async function offer(isAsked) {
   close();
   const { signal } = asking = new AbortController();
-  const term = termAt(box.value, box.selectionStart);
-  // What goes wrong here is reported when the filter is applied.
+  const term = conditionAt(box.value, box.selectionStart);
+  if (term.source === "" && !isAsked) return;
+  // What goes wrong here is reported when the search is applied.
   const found = term.field === undefined ? fieldOffers(term.source) : await valueOffers(term, signal).catch(() => []);
   if (!signal.aborted) show(found);
 }
 
 /** Gives whether the term is whole now. */
 function accept({ text, whole }) {
-  const { start, end } = termAt(box.value, box.selectionStart);
+  const { start, end } = conditionAt(box.value, box.selectionStart);
   box.setRangeText(text, start, end, "end");
   if (whole) close();
   else offer();
@@ -93,16 +99,16 @@ export function completeWith(fields, size) {
   known = { fields, size };
 }
 
-/** Sets the box up. `apply` is called when its text is to become the filter. */
+/** Sets the box up. `apply` is called when its text is to become the search. */
 export function onSearch(apply) {
-  box.addEventListener("input", offer);
-  box.addEventListener("click", offer);
+  box.addEventListener("input", () => offer(false));
+  box.addEventListener("click", () => offer(box.value === ""));
   box.addEventListener("blur", close);
   box.addEventListener("keydown", (event) => {
     const { key } = event;
     if (event.isComposing) return;
-    if (key === "Escape") offers.length > 0 ? close() : box.value = currentView().filter ?? "";
-    else if (key === "ArrowDown") offers.length > 0 ? show(offers, (active + 1) % offers.length) : offer();
+    if (key === "Escape") offers.length > 0 ? close() : box.value = currentView().search ?? "";
+    else if (key === "ArrowDown") offers.length > 0 ? show(offers, (active + 1) % offers.length) : offer(true);
     else if (key === "ArrowUp" && offers.length > 0) show(offers, (active < 1 ? offers.length : active) - 1);
     else if (key === "Tab" && active >= 0) accept(offers[active]);
     else if (key !== "Enter") return;

@@ -1,10 +1,10 @@
-/** The search box, and the time ranges. */
+/** The search box, the terms of the filter, and the time ranges. */
 import { onSearch } from "./complete.js";
 import "./dates.js";
 import { byId, h, render } from "./dom.js";
 import { period, prose } from "./format.js";
-import { fieldName } from "./terms.js";
-import { filterLink, go, rangeLink } from "./view.js";
+import { fieldName, removals } from "./terms.js";
+import { filterLink, go, rangeLink, searchLink } from "./view.js";
 
 const PRESETS = ["5m", "15m", "1h", "6h", "24h", "7d", "30d", "all"];
 const box = byId("terms");
@@ -18,15 +18,23 @@ function example(fields) {
     fields.find(({ spread }) => spread),
   ];
   const terms = [text && `${fieldName(text.name)}:value`, number && `${fieldName(number.name)}:>100`].filter(Boolean);
-  return `Filter, as in ${terms.join(", ") || "name:value"}`;
+  return `Search any word, or ${terms.join(" ") || "name:value"}`;
 }
 
-function showBox({ c, filter }, fields, error) {
-  if (filledFor !== (filledFor = JSON.stringify([c, filter]))) box.value = filter ?? "";
-  box.placeholder = example(fields);
-  box.ariaInvalid = String(Boolean(error));
-  byId("clear").href = filterLink(null);
+function showBox({ c, search }, fields, error) {
+  if (filledFor !== (filledFor = JSON.stringify([c, search]))) box.value = search ?? "";
+  box.placeholder = example(fields.filter(({ source }) => !source));
+  byId("clear").href = searchLink(null);
   render(byId("terms-error"), error && prose(error.message));
+}
+
+/** What was chosen by clicks is exact, unlike what is typed, so it stands apart from the box. */
+function showFilter({ filter }) {
+  const chip = ([term, rest]) =>
+    h("a", { href: filterLink(rest), title: `Remove ${term}`, "data-key": term }, h("span", {}, term));
+  const hadFocus = byId("filter").contains(document.activeElement);
+  render(byId("filter"), removals(filter).map(chip));
+  if (hadFocus && document.activeElement === document.body) (byId("filter").lastChild ?? box).focus();
 }
 
 function showRanges({ range, from, to }) {
@@ -44,13 +52,14 @@ function showRanges({ range, from, to }) {
   );
 }
 
-/** `error` is what the server has against the filter, if anything. */
+/** `error` is what the server has against the search or the filter, if anything. */
 export function showControls(view, fields, error) {
   showBox(view, fields, error);
+  showFilter(view);
   showRanges(view);
 }
 
-onSearch(() => go(filterLink(box.value.trim())));
+onSearch(() => go(searchLink(box.value.trim())));
 
 byId("clear").addEventListener("click", () => {
   box.value = "";

@@ -9,6 +9,11 @@ const UNITS = [[7 * DAY, "week"], [DAY, "day"], [HOUR, "hour"], [MINUTE, "minute
 const formatter = (options) => new Intl.NumberFormat("en", options).format;
 export const grouped = formatter({ maximumSignificantDigits: 16 });
 export const compact = formatter({ notation: "compact", maximumSignificantDigits: 3 });
+const twoDigits = formatter({
+  maximumSignificantDigits: 2,
+  maximumFractionDigits: 1,
+  roundingPriority: "morePrecision",
+});
 const rounded = formatter({ maximumSignificantDigits: 3, maximumFractionDigits: 0, roundingPriority: "morePrecision" });
 
 /**
@@ -29,10 +34,27 @@ export function figure(number) {
   return number === null ? "–" : rounded(number);
 }
 
-/** As `figure`, for a narrow column of these numbers: the large ones are shortened if they still differ then. */
-export function figures(numbers) {
+/** A share from 0 to 1. Only the whole reads 100%. */
+export function percent(share) {
+  return share === null ? "–" : `${share < 1 ? twoDigits(Math.min(share * 100, 99.9)) : 100}%`;
+}
+
+export const isRate = (measure) => /^share\(/i.test(measure ?? "");
+
+/** How the results of a measure are written. */
+export const writerOf = (measure) => isRate(measure) ? percent : figure;
+
+/** For a narrow column of a measure's results: the large ones are shortened if they still differ then. */
+export function figures(numbers, measure) {
+  if (isRate(measure)) return percent;
   const write = distinctly(numbers.filter((number) => Math.abs(number) >= 1e7));
   return (number) => Math.abs(number) >= 1e7 ? write(number) : figure(number);
+}
+
+/** A range of numbers that takes in `low` and leaves out `high`. Either may be left out. */
+export function rangeInWords(low, high) {
+  if (low === undefined) return high === undefined ? "any value" : `below ${grouped(high)}`;
+  return high === undefined ? `${grouped(low)} and above` : `${grouped(low)} up to ${grouped(high)}`;
 }
 
 export function counted(count, noun) {
@@ -77,7 +99,8 @@ function marked(text, places) {
 
 /** A stored value, with its `marks`. Text that would pass for nothing, or for another type, is in quotes. */
 export function valueOf({ type, text, cut, marks = [] }) {
-  const isAmbiguous = !isNaN(text) || /^(true|false|null)$/.test(text) || (!isBlock({ text }) && /^\s|\s$/.test(text));
+  const isAmbiguous = !isNaN(text) || /^(true|false|null)$/.test(text) ||
+    (!cut && !isBlock({ text }) && /^\s|\s$/.test(text));
   const quote = type === "string" && isAmbiguous && '"';
   return h("bdi", { class: `value ${type}` }, quote, marked(text, marks), quote, cut && "…");
 }

@@ -5,7 +5,8 @@ import { byId, h, render } from "./dom.js";
 import { dateAndTime, prose, valueOf } from "./format.js";
 import { pager } from "./pager.js";
 import { frozen } from "./pause.js";
-import { currentView, FIRST_PAGE, linkTo } from "./view.js";
+import { currentView, FIRST_PAGE, linkTo, scopeOf } from "./view.js";
+import { zone } from "./zone.js";
 
 const card = byId("items");
 
@@ -97,10 +98,11 @@ export function showItems(page) {
 }
 
 async function save() {
-  const { c, filter, range, from, to, sort } = currentView();
+  const view = currentView();
+  const query = frozen({ ...scopeOf(view), sort: view.sort, tz: zone() });
   saving = { busy: true };
   showItems(shown);
-  saving = await download("csv", frozen({ c, filter, range, from, to, sort })).then(() => ({}), (error) => ({ error }));
+  saving = await download("csv", query).then(() => ({}), (error) => ({ error }));
   showItems(shown);
 }
 

@@ -2,7 +2,7 @@
 import { extentOf, timeTicks, valueTicks } from "./axes.js";
 import { Brush } from "./brush.js";
 import { byId, h, render } from "./dom.js";
-import { counted, distinctly, figure, period } from "./format.js";
+import { counted, distinctly, isRate, percent, period, writerOf } from "./format.js";
 import { bars, lines } from "./marks.js";
 import { stack } from "./series.js";
 import { go, zoomLink } from "./view.js";
@@ -20,7 +20,7 @@ const x = (edge) => margin.left + edge * barWidth();
 const brush = new Brush(plot, {
   count: () => chart?.counts.length ?? 0,
   at: (offset) => (offset - margin.left) / barWidth(),
-  pick: (first, end) => go(zoomLink(chart.edges[first], chart.edges[end])),
+  pick: (first, end) => go(zoomLink(chart.edges[first], chart.edges[end], { contrast: "_ts" })),
   draw,
 });
 
@@ -33,7 +33,7 @@ function drawTip([first, end]) {
       "p",
       { class: `keyed ${colour}` },
       label?.() ?? h("span", {}, chart.measure),
-      h("b", {}, figure(chart.addsUp ? sum(points) : points[first])),
+      h("b", {}, writerOf(chart.measure)(chart.addsUp ? sum(points) : points[first])),
     );
   render(
     tip,
@@ -52,8 +52,11 @@ function draw() {
   const [width, floor] = [plot.clientWidth, plot.clientHeight - margin.bottom];
   const pieces = chart.stacked && stack(chart.series);
   const heights = pieces ? pieces.flat(2) : chart.series.flatMap(({ points }) => points);
-  const ticks = valueTicks(...extentOf(heights, !pieces), heights.every((each) => each % 1 === 0));
-  const labels = ticks.map(distinctly(ticks));
+  const ticks = valueTicks(
+    ...extentOf(heights, !pieces),
+    !isRate(chart.measure) && heights.every((each) => each % 1 === 0),
+  );
+  const labels = ticks.map(isRate(chart.measure) ? percent : distinctly(ticks));
   margin.left = Math.max(44, 12 + 6.5 * Math.max(...labels.map(({ length }) => length)));
   const y = (value) => floor - (value - ticks[0]) / (ticks.at(-1) - ticks[0]) * (floor - margin.top);
   const [first, end] = choice ?? [];

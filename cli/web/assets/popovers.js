@@ -1,9 +1,10 @@
-/** Places each menu that pops over the page beside the button that opens it. */
+/** Places each menu that pops over the page beside its button, or the element that its `data-opener` names. */
 
 const GAP = 6;
 
 function place(menu) {
-  const button = document.querySelector(`[popovertarget="${menu.id}"]`).getBoundingClientRect();
+  const opener = document.querySelector(`[popovertarget="${menu.id}"]`) ?? document.getElementById(menu.dataset.opener);
+  const button = opener.getBoundingClientRect();
   const { clientWidth, clientHeight } = document.documentElement;
   const opensDown = button.bottom < clientHeight / 2;
   Object.assign(menu.style, {

@@ -26,7 +26,7 @@ function colour(series) {
 
 /** Only what adds up can be stacked: counts and sums, unless an item is in several series because it has tags. */
 export function arrange({ counts, points = counts, series, others }, measure, overlapping) {
-  const addsUp = !measure || /^(count|sum)\b/.test(measure);
+  const addsUp = !measure || /^(count|countIf|sum)\b/.test(measure);
   if (!series) return { addsUp, stacked: addsUp, series: [{ points, colour: "s1" }] };
   const stacked = addsUp && !overlapping;
   const rest = points.map((total, bar) => {

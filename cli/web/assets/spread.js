@@ -1,7 +1,7 @@
 /** The card of a number: its percentiles, which choose the measure, and its distribution, which filters on drag. */
 import { Brush } from "./brush.js";
 import { h, render } from "./dom.js";
-import { counted, distinctly, figure, grouped } from "./format.js";
+import { counted, distinctly, figure, prose, rangeInWords } from "./format.js";
 import { rangeOf, withRange } from "./terms.js";
 import { currentView, filterLink, go, linkTo } from "./view.js";
 
@@ -13,11 +13,6 @@ function percentile(field, name, text) {
   const href = linkTo({ measure: chosen ? null : measure });
   const title = chosen ? "Count items again" : `Show ${measure} in the chart and beside every value`;
   return h("a", { href, title, "aria-current": chosen && "true" }, name, " ", h("b", {}, text));
-}
-
-function inWords(low, high) {
-  if (low === undefined) return high === undefined ? "any value" : `below ${grouped(high)}`;
-  return high === undefined ? `${grouped(low)} and above` : `${grouped(low)} up to ${grouped(high)}`;
 }
 
 /** Where a value lies, from 0 to 1. The bins at the ends are open. */
@@ -49,8 +44,10 @@ export function spreadCard(field) {
   const brush = new Brush(picture, {
     count: () => shown?.counts.length ?? 0,
     at: (offset) => offset / picture.clientWidth * shown.counts.length,
-    pick: (first, end) =>
-      go(filterLink(withRange(currentView().filter, field, shown.edges[first - 1], shown.edges[end - 1]))),
+    pick(first, end) {
+      const filter = withRange(currentView().filter, field, shown.edges[first - 1], shown.edges[end - 1]);
+      go(filterLink(filter, { contrast: field }));
+    },
     draw,
   });
 
@@ -83,8 +80,8 @@ export function spreadCard(field) {
         "output",
         { class: brush.choice && "set" },
         brush.choice
-          ? `${counted(chosen, "item")}, ${inWords(edges[first - 1], edges[end - 1])}`
-          : `${logarithmic ? "log scale · " : ""}drag to filter`,
+          ? `${counted(chosen, "item")}, ${rangeInWords(edges[first - 1], edges[end - 1])}`
+          : `${logarithmic ? "log scale · " : ""}drag to filter and compare`,
       ),
     );
   }
@@ -97,9 +94,15 @@ export function spreadCard(field) {
     const write = marks && distinctly(PERCENTILES.map((name) => marks[name]), figure);
     return {
       tools: rangeOf(filter, field).some(Number.isFinite) && h("a", { href: filterLink(whole) }, "Any value"),
-      body: marks
-        ? [h("p", { class: "marks" }, PERCENTILES.map((name) => percentile(field, name, write(marks[name])))), picture]
-        : h("p", { class: "quiet" }, "No numbers here."),
+      body: [
+        marks
+          ? [
+            h("p", { class: "marks" }, PERCENTILES.map((name) => percentile(field, name, write(marks[name])))),
+            picture,
+          ]
+          : h("p", { class: "quiet" }, "No numbers here."),
+        answer.skipped && h("p", { class: "note" }, prose(answer.skipped)),
+      ],
     };
   }
 

@@ -15,7 +15,8 @@ function written({ type, text }) {
   return type !== "string" || plain ? text : quote(text);
 }
 
-export const fieldName = (field) => /^[\p{L}\p{N}_.-]+$/u.test(field) ? field : quote(field);
+/** A name as a filter or a search takes it. A simple call such as `route(url)` needs no quotes either. */
+export const fieldName = (field) => /^([\p{L}_][\p{L}\p{N}_.-]*|[a-z]+\([\w.]+\))$/u.test(field) ? field : quote(field);
 
 /** Whether a term can ask for this value. */
 export const isSayable = ({ type, text, cut }) => type !== "object" && !cut && text.length <= 10_000;
@@ -28,20 +29,19 @@ export function termFor(field, value, operator = "") {
 function split(terms) {
   return Array.from(
     (terms ?? "").matchAll(TERM),
-    ({ 0: source, 1: field, 2: operator = "", 3: value = "", index }) => ({
+    ({ 0: source, 1: field, 2: operator = "", 3: value = "" }) => ({
       source: source.trim(),
       field: field && unquote(field.trim()),
       operator,
       value: value.trim(),
-      start: index,
-      end: index + source.length,
     }),
   );
 }
 
-/** The term around a place in the text, which is empty between two. It has no `field` before its colon is typed. */
-export function termAt(terms, at) {
-  return split(terms).find(({ start, end }) => start <= at && at <= end) ?? { source: "", start: at, end: at };
+/** Each term of a filter, with the filter that is left without it. */
+export function removals(terms) {
+  const all = split(terms);
+  return all.map((term) => [term.source, join(all.filter((other) => other !== term))]);
 }
 
 const isPattern = ({ operator, value }) => !/[<>]/.test(operator) && value[0] !== '"' && value.includes("*");
@@ -91,6 +91,11 @@ export function rangeOf(terms, field) {
   const limits = (sign) =>
     split(terms).filter((term) => bounds(term, field) && term.operator[0] === sign).map(({ value }) => Number(value));
   return [Math.max(...limits(">")), Math.min(...limits("<"))];
+}
+
+/** The terms that keep a field within a range. */
+export function rangeTerms(terms, field) {
+  return join(split(terms).filter((term) => bounds(term, field)));
 }
 
 /** The terms with a field kept from `low` up to `high`, rather than as before. Either may be left out. */

@@ -1,6 +1,6 @@
 /** The card of a field's top values, as bars that change the filter. */
 import { h } from "./dom.js";
-import { compact, figures, grouped, valueOf } from "./format.js";
+import { compact, figures, grouped, isRate, valueOf } from "./format.js";
 import { excluding, isChosen, isSayable, termFor, toggled, withoutChoices } from "./terms.js";
 import { currentView, filterLink, linkTo } from "./view.js";
 
@@ -28,9 +28,10 @@ function bar(field, [value, count, measured], share, write) {
 }
 
 /** One freak item can put its value first. This is shown where that may have happened, or where it is prevented. */
-function thresholds(shown) {
+function thresholds(shown, values) {
   const least = Number(currentView().least ?? 1);
-  if (least === 1 && shown.every(([, count]) => count >= THRESHOLDS[1])) return null;
+  const hasRare = shown.some(([, count]) => count < THRESHOLDS[1]);
+  if (least === 1 && !(hasRare && values.length > FEW)) return null;
   const link = (n) =>
     h("a", { href: linkTo({ least: n > 1 && n }), "aria-current": n === least && "true" }, n > 1 ? `${n}+` : "any");
   const choices = [...new Set([...THRESHOLDS, least])].sort((a, b) => a - b);
@@ -46,7 +47,7 @@ export function topCard(field, redraw) {
     const size = ([, count, measured = count]) => Math.abs(measured);
     const most = Math.max(...values.map(size)) || 1;
     const shown = values.filter(([value], i) => open || i < FEW || isChosen(filter, field, value));
-    const write = figures(values.map(([, , measured]) => measured));
+    const write = figures(values.map(([, , measured]) => measured), measure);
     const splits = split === field;
     const splitter = {
       href: linkTo({ split: splits ? null : field }),
@@ -57,9 +58,15 @@ export function topCard(field, redraw) {
     return {
       tools: [values.length > FEW && h("button", { "aria-expanded": String(open) }, toggle), h("a", splitter, "Split")],
       body: [
-        measure && h("p", { class: "captions" }, h("span", {}, "items"), h("span", { title: measure }, measure)),
+        measure &&
+        h(
+          "p",
+          { class: "captions" },
+          h("span", {}, "items"),
+          h("span", { title: measure }, isRate(measure) ? "share" : measure),
+        ),
         h("ol", {}, shown.map((row) => bar(field, row, size(row) / most, write))),
-        measure && thresholds(shown),
+        measure && thresholds(shown, values),
       ],
     };
   }

@@ -2,7 +2,7 @@
 import { termsAsFilter } from "./terms.js";
 
 const NAMES = [
-  ...["c", "filter", "range", "from", "to", "tz", "measure", "split", "least"],
+  ...["c", "search", "filter", "range", "from", "to", "tz", "measure", "split", "least", "contrast"],
   ...["sort", "after", "page", "asof", "item"],
 ];
 export const FIRST_PAGE = { after: null, page: null, asof: null };
@@ -30,13 +30,22 @@ export function queryString(values) {
   return `?${String(params).replace(/%(3A|2C|2F|28|29)/g, decodeURIComponent)}`;
 }
 
+/** The parameters that say which items the view is about. */
+export function scopeOf({ c, search, filter, range, from, to }) {
+  return { c, search, filter, range, from, to };
+}
+
 /** The address of the present view with some changes. */
 export function linkTo(changes) {
   return queryString({ ...currentView(), ...changes });
 }
 
-export function filterLink(filter) {
-  return linkTo({ filter, item: null, ...FIRST_PAGE });
+export function filterLink(filter, changes) {
+  return linkTo({ filter, item: null, ...FIRST_PAGE, ...changes });
+}
+
+export function searchLink(search) {
+  return linkTo({ search, item: null, ...FIRST_PAGE });
 }
 
 export function cardsLink(card) {
@@ -44,7 +53,8 @@ export function cardsLink(card) {
 }
 
 export function rangeLink(range) {
-  return linkTo({ range, from: null, to: null, ...FIRST_PAGE });
+  const { contrast } = currentView();
+  return linkTo({ range, from: null, to: null, contrast: contrast !== "_ts" && contrast, ...FIRST_PAGE });
 }
 
 /** `range` stays in the address, as what to zoom back out to. */

@@ -1,7 +1,7 @@
-/** The text of the search box, as the terms and the filter of a query. */
-import { readTerms, type WrittenTerm } from "../../lib/internal.ts";
+/** The address's `filter`, as the terms and the filter of a query. */
+import { pathsOfField, readTerms, type WrittenTerm } from "../../lib/internal.ts";
 import { suggest } from "../../lib/options.ts";
-import { type Collection, QueryError } from "../../mod.ts";
+import type { Collection } from "../../mod.ts";
 import { quoted } from "../output/words.ts";
 import { sampleFields } from "./sample.ts";
 
@@ -21,8 +21,8 @@ export const termsIn = (text: string): WrittenTerm[] => [...readTerms(text, "fin
 export async function divide(collection: Collection, text: string): Promise<{ terms: string; filter: string }> {
   const all = termsIn(text);
   if (all.length === 0) return { terms: "", filter: "" };
-  const { indexFields = [], uniqueField } = await collection.definition();
-  const indexed = new Set([...indexFields, uniqueField]);
+  const { indexFields = [], uniqueIndexes = [], uniqueField } = await collection.definition();
+  const indexed = new Set([...indexFields, ...uniqueIndexes, uniqueField]);
   for (const { field, text, quoted } of all) {
     if (text.length > LONGEST_TERM || (!quoted && text.includes("*"))) indexed.delete(field);
   }
@@ -30,12 +30,16 @@ export async function divide(collection: Collection, text: string): Promise<{ te
   return { terms: part(true), filter: part(false) };
 }
 
-/** Refuses a filter on a field that no item has, which is the likeliest reason why nothing matches. */
-export async function checkFields(collection: Collection, filter: string): Promise<void> {
-  if (filter === "") return;
+/** The first of these fields that no item has, which is the likeliest reason why nothing matches. */
+export async function unknownAmong(
+  collection: Collection,
+  fields: string[],
+): Promise<{ field: string; known: string[]; message: string } | undefined> {
+  if (fields.length === 0) return undefined;
   const known = [...(await sampleFields(collection)).keys()];
-  for (const { field } of known.length > 0 ? termsIn(filter) : []) {
-    if (known.includes(field) || await collection.count("", { filter: `${literal(field)}:!null` }) > 0) continue;
-    throw new QueryError(`no item has the field ${quoted(field)}. ${suggest(field, known, "fields")}`);
+  for (const field of known.length > 0 ? new Set(fields.flatMap(pathsOfField)) : []) {
+    if (field === "_ts" || known.includes(field)) continue;
+    if (await collection.count("", { filter: { [field]: { not: null } } }) > 0) continue;
+    return { field, known, message: `no item has the field ${quoted(field)}. ${suggest(field, known, "fields")}` };
   }
 }
