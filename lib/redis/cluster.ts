@@ -4,7 +4,7 @@ import type { ConnectedServer } from "./connected_server.ts";
 import { slotOf, SLOTS } from "./slot.ts";
 import { type Address, formatAddress } from "./url.ts";
 
-/** A node that does not know its own address announces none; it is then on the host that was asked. */
+/** The address that a node announced. A node that does not know its own host gives none, so we use the one we asked. */
 function announced(host: Reply, port: Reply, asked: Address): Address {
   return { host: host && host !== "?" ? String(host) : asked.host, port: Number(port) };
 }
@@ -37,7 +37,7 @@ export class ClusterMap {
     }
   }
 
-  /** Takes note of a node's refusal. */
+  /** Updates the map after a `MOVED`, and marks it as stale after a sign of a failover. */
   learn({ code, message }: Setback, from: Address): void {
     const moved = /^MOVED (\d+) \[?(.*?)\]?:(\d+)$/.exec(message);
     if (moved) this.#owners[Number(moved[1])] = announced(moved[2], moved[3], from);
@@ -80,7 +80,7 @@ export class ClusterMap {
       this.#owners.fill(addresses[0], Number(first), Number(last) + 1);
       for (const address of addresses) nodes.set(formatAddress(address), address);
     }
-    // Starting with another node each time gets past one that is cut off and has an old view.
+    // Ask a random node first next time. A node that is cut off from the others would keep giving us its old view.
     const known = [...nodes.values()];
     const start = Math.floor(Math.random() * known.length);
     this.#nodes = [...known.slice(start), ...known.slice(0, start)];

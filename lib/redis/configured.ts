@@ -5,9 +5,9 @@ import { parseUrl, type Target } from "./url.ts";
 /** The server that the settings name. */
 export interface ConfiguredServer {
   readonly target: Target;
-  /** Plain TCP on loopback: the only kind of server that can be started here. */
+  /** Whether it is plain TCP on loopback, which is the only kind of server that we can start. */
   readonly local: boolean;
-  /** Local, and not from `REDIS_URL`. */
+  /** Whether we may start it: it is local, and the URL does not come from `REDIS_URL`. */
   readonly startable: boolean;
 }
 

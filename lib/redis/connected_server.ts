@@ -5,15 +5,16 @@ import type { Address, Target } from "./url.ts";
 import { Socket } from "./socket.ts";
 import { clearTimeout, now, setTimeout, sleep } from "./timers.ts";
 
-/** Half of the shortest `timeout` that Redis can be given. */
+/** After this long without a call, a write checks the connection first. Redis can drop an idle client after 1 s. */
 const IDLE_MS = 500;
+/** After this long, a read checks it too. */
 const LONG_IDLE_MS = 30_000;
-/** A proof that takes longer is given up for a new connection. */
-const PROOF_TIMEOUT_MS = 2000;
+/** If the check takes longer than this, we open a new connection. */
+const CHECK_TIMEOUT_MS = 2000;
 
 function loginRefused(reply: string, label: string): Error {
   if (/^(DENIED|ERR max number of clients)/.test(reply)) return interpret(reply, label);
-  // Other replies are not quoted: "unknown command" repeats the arguments.
+  // Other replies are not quoted, because "unknown command" repeats the arguments, and so the password.
   const reason = reply.includes("without any password configured")
     ? "it has no password. Take the password out of the URL"
     : reply.includes("wrong number of arguments")
@@ -22,22 +23,25 @@ function loginRefused(reply: string, label: string): Error {
   return new ConnectionError(`Redis at ${label} refused the login: ${reason}.`);
 }
 
-/** One server, over a socket that is logged in and has its database selected: what it is, and which scripts it has. */
+/**
+ * A connection that is logged in and has its database selected. It knows what kind of server is at the other end, and
+ * which scripts are loaded there.
+ */
 export class ConnectedServer {
   readonly socket: Socket;
   /** `standalone`, `cluster` or `sentinel`; unknown behind a proxy that lacks `HELLO`. */
   mode?: string;
   /** `master` or `replica`, when the socket was opened. */
   role?: string;
-  /** By source: the SHA-1 that the script is loaded under, or why it was refused. */
+  /** For each script's source, the SHA-1 that it is loaded under, or the error with which the server refused it. */
   readonly scripts: Map<string, string | RedisHelperError> = new Map();
   readonly #label: string;
   #flushed = false;
-  /** By the wall clock, which also runs while the process is frozen. */
+  /** When the last call was made. This is the wall clock, because that keeps running while the process is frozen. */
   #usedAt = now();
-  /** The longest time without a call since the last proof. */
+  /** The longest time without a call since the connection was last checked. */
   #longestGap = 0;
-  #proving?: Promise<void>;
+  #checking?: Promise<void>;
   #loading?: Promise<void>;
 
   private constructor(socket: Socket, label: string) {
@@ -64,7 +68,7 @@ export class ConnectedServer {
         throw error instanceof ErrorReply ? loginRefused(error.message, label) : error;
       });
     }
-    // HELLO needs no right, unlike INFO and ROLE.
+    // Every user may run HELLO, whereas an ACL rule can deny INFO and ROLE.
     const hello = await this.ask(["HELLO", "2"]).catch((error) => {
       if (error instanceof Setback) throw error;
       return this.ask(["PING"]);
@@ -87,24 +91,27 @@ export class ConnectedServer {
   }
 
   /**
-   * Asked before each call: whether it must wait for `prove`. A socket may have died unseen while nothing was sent. A
-   * read can find that out for itself, unless the silence was long enough for a firewall to drop it without a word.
+   * Whether the next call must wait for `check`. An idle connection can die without our noticing, and a write sent over
+   * it would have an unknown outcome. A read can simply be sent again, so it needs the check only after a long pause:
+   * by then a firewall may be dropping packets silently, and the read would wait for its whole timeout.
    */
-  needsProof(writes: boolean): boolean {
+  needsCheck(writes: boolean): boolean {
     const time = now();
     this.#longestGap = Math.max(this.#longestGap, Math.abs(time - this.#usedAt));
     this.#usedAt = time;
     return this.#longestGap > (writes ? IDLE_MS : LONG_IDLE_MS);
   }
 
-  /** One round trip that shows the socket to be alive and the scripts to be there. If it is dead, it ends unusable. */
-  prove(): Promise<void> {
-    return this.#proving ??= this.#prove().finally(() => this.#proving = undefined);
+  /**
+   * Checks in one round trip that the connection is alive and the scripts are loaded. A dead socket becomes unusable.
+   */
+  check(): Promise<void> {
+    return this.#checking ??= this.#check().finally(() => this.#checking = undefined);
   }
 
-  async #prove(): Promise<void> {
+  async #check(): Promise<void> {
     const shas = [...this.scripts.values()].filter((sha) => typeof sha === "string");
-    const timer = setTimeout(() => this.socket.abandon(), PROOF_TIMEOUT_MS);
+    const timer = setTimeout(() => this.socket.abandon(), CHECK_TIMEOUT_MS);
     // An error reply is a sign of life too.
     const reply = await this.socket.send(shas.length > 0 ? ["SCRIPT", "EXISTS", ...shas] : ["PING"]).catch(() => null);
     clearTimeout(timer);
@@ -126,9 +133,9 @@ export class ConnectedServer {
   }
 
   /**
-   * A reload that landed in the middle of another client's pipeline would let its later calls run ahead of the refused
-   * ones. So after a flush all wait a little over `IDLE_MS`: by then a busy client has met the flush itself, and any
-   * other will prove its scripts before it writes.
+   * After the script cache was flushed, every client waits a little over `IDLE_MS` before it loads the scripts again.
+   * Otherwise our load could land in the middle of another client's pipeline, whose early writes would be refused while
+   * its later ones ran. After the wait, a busy client has noticed the flush, and an idle one checks before it writes.
    */
   async #load(sources: ReadonlySet<string>): Promise<void> {
     const flushed = this.#flushed;
@@ -144,7 +151,7 @@ export class ConnectedServer {
       ),
     );
     if (flushed && typeof results[0] === "string") {
-      // A second flush in mid-load would leave only the later scripts.
+      // If the cache was flushed again during the load, the first script is gone, and we must start over.
       const kept = await this.ask(["SCRIPT", "EXISTS", results[0]]).catch(() => null);
       if (String(kept) === "0") return this.forgetScripts();
     }

@@ -35,7 +35,7 @@ export interface CommandOptions {
 }
 
 const MAX_QUEUED_CHARACTERS = 512 * 1024 * 1024;
-/** How long a database that is told to close goes on taking calls, if they keep coming. */
+/** After `close()`, new calls are still taken for at most this long, so that operations in progress can finish. */
 const CLOSING_GRACE_MS = 2000;
 const MAX_REMEMBERED_KEYS = 32_768;
 
@@ -52,19 +52,20 @@ function onBeforeExit(): void {
 }
 
 /**
- * The way to one server, one Sentinel-watched master or one Cluster. It connects on first use, reconnects by itself,
- * and keeps the process alive only while a call is in flight. Calls for one key reach the server in the order made.
+ * Sends calls to one server, one Sentinel-watched master or one Cluster. It connects on first use, reconnects by
+ * itself, and keeps the process alive only while a call is in flight. Calls for one key reach the server in the order
+ * made.
  *
- * A call fails with `ConnectionError` (certainly not applied; refusals such as OOM, READONLY, NOPERM and WRONGPASS too),
- * with `OutcomeUnknownError` (a write that was sent and got no reply), or with a `RedisHelperError` that carries any
- * other error reply.
+ * A call fails with `ConnectionError` (certainly not applied; refusals such as OOM, READONLY, NOPERM and WRONGPASS
+ * too), with `OutcomeUnknownError` (a write that was sent and got no reply), or with a `RedisHelperError` that carries
+ * any other error reply.
  */
 export class Database {
   /** The URL without its password, for messages. */
   readonly label: string;
   readonly #finder: ServerFinder;
   readonly #bySlot = new Map<number, OrderedCalls>();
-  /** Spares a script call the hashing of its key. */
+  /** The same queues by key, so that a script's key is not hashed at every call. */
   readonly #byKey = new Map<string, OrderedCalls>();
   readonly #flushes = new Set<() => Promise<void>>();
   #pending = 0;
@@ -80,7 +81,7 @@ export class Database {
     this.#finder = new ServerFinder(target, startServer);
   }
 
-  /** Has these scripts loaded now, and on every server that is connected later. */
+  /** Loads these scripts now, and on every server that is connected later. */
   preload(scripts: readonly Script[]): void {
     const { sources } = this.#finder;
     const known = sources.size;
@@ -99,14 +100,14 @@ export class Database {
     return this.#submit(this.#callsFor(key), ["EVALSHA", "", "1", key, ...args], script);
   }
 
-  /** How often the answers for `key` have come over a new connection, on which an earlier cursor may mean nothing. */
+  /** How many times the calls for `key` have moved to a new connection. A `SCAN` cursor may not survive such a move. */
   moves(key: string): number {
     return this.#callsFor(key).moves;
   }
 
   /** The `host:port` of the server that has `key`, or the path of its socket. */
   async nodeOf(key: string): Promise<string> {
-    // Any call for the key follows a slot that has moved. A user may lack the right to this one, and be connected.
+    // A call makes us follow the slot if it has moved. The user may be denied `EXISTS`, and we still learn the address.
     const calls = this.#callsFor(key);
     const failure = await this.command(["EXISTS", key], { key }).then(() => undefined, (error: Error) => error);
     if (calls.address) return formatAddress(calls.address);
@@ -145,7 +146,7 @@ export class Database {
     return sizes.reduce((sum: number, size) => sum + Number(size), 0);
   }
 
-  /** Has `flush` awaited before the database closes and before the process ends by itself. Returns the undo. */
+  /** Runs `flush` before the database closes, and before the process ends by itself. Call the result to undo this. */
   beforeClose(flush: () => Promise<void>): () => void {
     if (flushAtExit.size === 0) process.on("beforeExit", onBeforeExit);
     flushAtExit.add(this);
@@ -157,7 +158,10 @@ export class Database {
     };
   }
 
-  /** A flush gives the process more to do, so its end comes round again. That must not start another flush. */
+  /**
+   * Flushes as the process ends, if there were calls since the last flush. A flush gives the process work, so
+   * `beforeExit` fires again after it. Without the condition, the process would never end.
+   */
   flushIfUsed(): void {
     if (this.#usedSinceFlush) this.#flush();
   }
@@ -175,7 +179,7 @@ export class Database {
     })();
   }
 
-  /** An operation that was not awaited may take several calls, each made when the one before has its answer. */
+  /** Waits until no call is pending. An operation that was not awaited may still have several calls to make in turn. */
   async #quiet(): Promise<void> {
     const deadline = performance.now() + CLOSING_GRACE_MS;
     do await sleep(1); while (this.#pending > 0 && performance.now() < deadline);

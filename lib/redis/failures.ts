@@ -3,7 +3,7 @@ import { ConnectionError, RedisHelperError } from "../errors.ts";
 /** An error reply, in the server's words. */
 export class ErrorReply extends Error {}
 
-/** Trouble that may pass. Unless the connection was lost in mid-call, the call was not applied. */
+/** A failure that may go away by itself. The call was not applied, unless the connection was lost while it ran. */
 export class Setback extends Error {
   /** The reply's first word (`MOVED`), the system's name for the fault (`ECONNREFUSED`), `CLOSED` or `TIMEOUT`. */
   readonly code: string;
@@ -14,7 +14,7 @@ export class Setback extends Error {
   }
 }
 
-/** Replies that Redis gives before it starts on a command, about a state that ends by itself. */
+/** Errors about a temporary state. Redis gives them before it starts on the command, so it is safe to send again. */
 const PASSING = /^(NOSCRIPT|LOADING|BUSY|MASTERDOWN|CLUSTERDOWN|TRYAGAIN|MOVED|ASK) /;
 
 /** Redis 6.2 wraps an error raised inside a script; Redis 7 and Valkey keep its code in front. */
@@ -25,6 +25,7 @@ const WRITE_WHILE_DOWN =
   /^(ERR )?(Lua script attempted to|Script attempted to|Can not) execute a write command .*while the cluster is down/;
 
 export const RIGHTS = "Grant the user the rights listed in docs/production.md";
+/** Errors with which a server refuses a call, each with what the user can do about it. */
 const REFUSALS: readonly (readonly [RegExp, string])[] = [
   [/^OOM /, "Delete items, or raise the server's maxmemory"],
   [/^READONLY /, "Write to the master instead"],
@@ -46,8 +47,8 @@ export function unwrap(reply: string): string {
 }
 
 /**
- * Whether a Cluster that is down, and has `cluster-allow-reads-when-down`, refused a script's write. It refuses the first
- * write, so the script has changed nothing.
+ * Whether a Cluster that is down, and has `cluster-allow-reads-when-down`, refused a script's write. It refuses the
+ * first write, so the script has changed nothing.
  */
 export function isClusterReadOnly(reply: string): boolean {
   return WRITE_WHILE_DOWN.test(unwrap(reply));
@@ -65,7 +66,7 @@ export function interpret(reply: string, label: string): Setback | RedisHelperEr
     : new RedisHelperError(`Redis at ${label} answered: ${reply}`);
 }
 
-/** Refuses a server that is too old. One that does not tell its version gets its chance. */
+/** Refuses a server that is too old. One that does not tell its version is accepted. */
 export function checkVersion(version: string | undefined, server: string): void {
   if (version === undefined || !(parseInt(version) < 6)) return;
   throw new ConnectionError(`${server} is Redis ${version}, which is too old. Use Redis 6.0 or later, or Valkey.`);

@@ -17,28 +17,34 @@ export interface Call {
   readonly size: number;
   readonly resolve: (reply: BytesReply) => void;
   readonly reject: (error: Error) => void;
-  /** Its queue's `#waited` when the call was made. */
+  /** The queue's `#waited` when the call was made. The difference from now is how long this call has waited. */
   madeAt: number;
   next: Call | undefined;
 }
 
-/** What is wrong, from a setback until the next answer. */
+/** An outage in progress. It starts with a setback, and ends with the next reply. */
 interface Trouble {
+  /** The latest one. */
   setback: Setback;
+  /** The time up to which this outage has been added to `#waited`. */
   countedAt: number;
   attempts: number;
 }
 
-/** Enough to keep the server busy. Calls beyond it are not yet sent, so a lost connection leaves them in no doubt. */
+/**
+ * How many calls may be in flight, which is enough to keep the server busy. The others are not sent yet, so if the
+ * connection is lost, we know that they were not applied.
+ */
 const WINDOW = 1024;
 const LONGEST_PAUSE_MS = 200;
 
 /**
- * The calls for one slot, in order. While all is well they go straight out. After a setback it holds new calls,
- * lets those in flight come back, finds the server again, and sends the first call alone before the rest follow.
+ * The queue of calls for one Cluster slot, which it sends in the order in which they were made. While all is well, a
+ * call goes straight out. After a setback, the queue holds back new calls and waits until those in flight have ended.
+ * Then it finds the server again and sends the first call alone. The rest follow once that has its reply.
  */
 export class OrderedCalls {
-  /** How often it has gone on over another socket. */
+  /** How many times the calls have moved to another connection. */
   moves = 0;
   readonly #slot: number;
   readonly #finder: ServerFinder;
@@ -47,12 +53,15 @@ export class OrderedCalls {
   #lastServer?: ConnectedServer;
   #first?: Call;
   #last?: Call;
-  /** Calls that came back and are to be sent again, oldest first. */
+  /** Calls that met a setback and are to be sent again, oldest first. */
   #returned: Call[] = [];
   #inFlight = 0;
   #recovering = false;
   #trouble?: Trouble;
-  /** All the time spent on setbacks, each as a share of the patience that it gets. A call may wait for one whole. */
+  /**
+   * All the time that the queue has spent on setbacks. Each kind of setback has its own timeout, so time is counted in
+   * fractions of that timeout: 5 s of a 10 s timeout add 0.5. A call fails once this has grown by 1 since it was made.
+   */
   #waited = 0;
 
   constructor(slot: number, finder: ServerFinder, onSettled: (call: Call) => void) {
@@ -61,7 +70,7 @@ export class OrderedCalls {
     this.#onSettled = onSettled;
   }
 
-  /** Where the calls go, unless the server is being looked for. */
+  /** The server that the calls go to, or `undefined` while there is no connection. */
   get address(): Address | undefined {
     return this.#server?.socket.usable ? this.#server.socket.address : undefined;
   }
@@ -82,13 +91,14 @@ export class OrderedCalls {
     return call;
   }
 
+  /** Sends as many waiting calls as may be in flight. If none can be sent, it starts to look for the server. */
   #pump(): void {
     if (this.#recovering) return;
     const server = this.#server;
     const window = this.#returned.length > 0 || !server?.socket.usable ? 0 : this.#trouble ? 1 : WINDOW;
     while (this.#first && this.#inFlight < window) {
       const { source, args, writes } = this.#first;
-      if (server!.needsProof(writes)) break;
+      if (server!.needsCheck(writes)) break;
       if (source !== undefined) {
         const sha = server!.scripts.get(source);
         if (sha === undefined) {
@@ -158,12 +168,12 @@ export class OrderedCalls {
       const advice = "The write was applied whole or not at all; check before you repeat it";
       this.#fail(call, new OutcomeUnknownError(`${lost}. ${advice}.`));
     } else if (setback.code === "TIMEOUT") {
-      // The read itself may be what holds the server.
+      // This read may itself be what keeps the server busy, so it is not sent again.
       this.#fail(call, new ConnectionError(`${lost}. Try again, or raise reply_timeout in the URL.`));
     } else this.#returned.push(call);
   }
 
-  /** A later write has run, or may have. Sending the earlier ones now would apply them out of order. */
+  /** Fails the writes that wait to be sent again. A later write has run, or may have, so they would be out of order. */
   #failOvertaken(): void {
     for (const call of this.#returned) if (call.writes) this.#giveUp(call, "a later write went ahead of it");
     this.#returned = this.#returned.filter((call) => !call.writes);
@@ -174,7 +184,7 @@ export class OrderedCalls {
     this.#trouble.setback = setback;
   }
 
-  /** Never fails. Ends with a server to try, or with no call left. */
+  /** Puts the returned calls back in front, and looks for the server until it is found or every call has failed. */
   async #recover(): Promise<void> {
     this.#recovering = true;
     for (const call of this.#returned.splice(0).reverse()) {
@@ -225,7 +235,7 @@ export class OrderedCalls {
   }
 
   #fail(call: Call, error: Error): void {
-    // Calls that fail for one cause get an error each, since callers add to them (`index`).
+    // Each call gets its own copy of the error, because callers add details to it, such as `index`.
     call.reject(new (error.constructor as ErrorConstructor)(error.message));
     this.#onSettled(call);
   }

@@ -45,7 +45,10 @@ export class SentinelWatch {
     this.#sentinel?.socket.retire();
   }
 
-  /** A replaced master that is still up goes on taking writes, which are then lost. Only the Sentinels can tell. */
+  /**
+   * Keeps asking the Sentinels who the master is. A master that was replaced but is still up goes on taking writes,
+   * which are then lost, and only the Sentinels can tell us that.
+   */
   #watch(): void {
     if (this.#closed) return;
     this.#timer = setTimeout(async () => {

@@ -15,7 +15,7 @@ const LOOK_FOR_MASTER_EVERY_MS = 1000;
 
 const warnedOfEviction = new Set<string>();
 
-/** Our keys have no expiry, so only the `allkeys` policies can drop them. */
+/** Warns if the server may evict items. Their keys have no expiry, so only the `allkeys` policies can do that. */
 async function warnOfEviction(server: ConnectedServer, label: string): Promise<void> {
   const policy = infoField(await server.ask(["INFO", "memory"]).catch(() => null), "maxmemory_policy");
   if (!policy?.startsWith("allkeys") || warnedOfEviction.has(label)) return;
@@ -37,20 +37,28 @@ async function refuseOldServer(server: ConnectedServer, label: string): Promise<
   }
 }
 
-/** Finds the server for a slot, whether the URL names one server, Sentinels or a Cluster, and stays connected to each. */
+/**
+ * Finds the server for a slot, whether the URL names one server, Sentinels or a Cluster, and stays connected to each.
+ */
 export class ServerFinder {
   readonly target: Target;
   /** The source of every script to load on each server. */
   readonly sources: Set<string> = new Set();
-  /** Set while only housekeeping is left to do, which is not worth waiting out an outage. */
+  /**
+   * Set while the only calls left are the last flush of statistics. Those do not wait long for a server that is away.
+   */
   hurried = false;
   readonly #servers = new Map<string, ConnectedServer>();
   readonly #opening = new Map<string, Promise<ConnectedServer>>();
   readonly #sentinels?: SentinelWatch;
   readonly #startServer?: () => Promise<unknown>;
   #cluster?: ClusterMap;
+  /** Whether any server has ever answered. */
   #reached = false;
-  /** Until when `READONLY` means a failover: without end on a master, and never if there has been none. */
+  /**
+   * Until this time, a `READONLY` reply is taken for a failover in progress. It is 0 if we have never reached a master,
+   * `Infinity` while we are on one, and a deadline once that master has refused a write.
+   */
   #failoverEnds = 0;
   #lookedForMasterAt = 0;
   #closed = false;
@@ -66,16 +74,16 @@ export class ServerFinder {
     return this.#cluster;
   }
 
-  /** One attempt at the slot's server, with the scripts loaded. Fails with a `Setback` if another attempt may do better. */
+  /** Tries once to reach the slot's server and load the scripts. Fails with a `Setback` if a later try may succeed. */
   async serverFor(slot: number, writes: boolean): Promise<ConnectedServer> {
     try {
       const server = await this.#find(slot);
-      if (server.needsProof(writes)) await server.prove();
+      if (server.needsCheck(writes)) await server.check();
       if (server.socket.usable) await server.load(this.sources);
       return server;
     } catch (error) {
       if (error instanceof RedisHelperError) throw error;
-      // A server that was never there is a wrong URL more often than an outage, so that is reported at once.
+      // If no server has ever answered, a wrong URL is more likely than an outage, so we report it at once.
       if (error instanceof Setback && (this.#reached || this.#sentinels?.answered)) throw error;
       throw new ConnectionError(
         `Cannot connect to Redis at ${this.target.label}: ${(error as Error).message}. ${this.#advice(error)}.`,
@@ -84,9 +92,9 @@ export class ServerFinder {
   }
 
   /**
-   * Whether a write that `server` refused as `READONLY` should wait. A master that has turned replica was failed over,
-   * and its name may take a while to lead to the new one. Any other replica is refused at once, but its name may move
-   * too.
+   * Whether a write that `server` refused as `READONLY` should wait. If our master has become a replica, there was a
+   * failover, and the host name may take a while to lead to the new master, so the write waits. If the URL has always
+   * led to a replica, the write fails at once, but we look now and then whether the name has moved to a master.
    */
   awaitsFailover(server: ConnectedServer): boolean {
     if (this.#failoverEnds === Infinity) {
@@ -97,7 +105,7 @@ export class ServerFinder {
     return false;
   }
 
-  /** Leaves the replica only for a master, because a new socket costs its readers their cursors. */
+  /** Drops the connection only if the address now leads to a master, because a new one makes every scan start again. */
   async #lookForMaster({ socket }: ConnectedServer): Promise<void> {
     if (Math.abs(now() - this.#lookedForMasterAt) < LOOK_FOR_MASTER_EVERY_MS) return;
     this.#lookedForMasterAt = now();

@@ -8,8 +8,8 @@ import { certificateError } from "./tls.ts";
 import { type Address, formatAddress, type Target } from "./url.ts";
 
 /**
- * The watchdog splits the timeout into this many ticks, and counts them instead of reading the clock. A process that was
- * busy or asleep misses ticks, so it does not blame the server for the time that has passed.
+ * The watchdog splits the timeout into this many ticks, and counts them instead of reading the clock. A process that
+ * was busy or asleep misses ticks, so it does not blame the server for the time that has passed.
  */
 const TICKS = 10;
 

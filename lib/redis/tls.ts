@@ -38,7 +38,9 @@ export async function tlsOptions({ host }: Address, { tls = {}, addresses }: Tar
   };
 }
 
-/** If `error` says that one side refused the other's certificate, gives the error for the user. A retry would not help. */
+/**
+ * If `error` says that one side refused the other's certificate, gives the error for the user. A retry would not help.
+ */
 export function certificateError(
   { code, message }: Error & { code?: string },
   address: Address,

@@ -45,7 +45,9 @@ function refuse(problem: string): never {
   throw new ValidationError(`Invalid Redis URL: ${problem}. A URL looks like redis://user:password@host:6379/0`);
 }
 
-/** A `%` that begins no escape stands for itself, as it does in a password that was pasted in. */
+/**
+ * Decodes percent-escapes. Text with a stray `%` is left as it is, since it is probably a password that was pasted in.
+ */
 function decode(text: string): string {
   try {
     return decodeURIComponent(text);
@@ -91,7 +93,7 @@ function wholeNumber(text: string, name: string, least: number): number {
 
 function parseTls(parameters: Map<string, string>): Target["tls"] {
   const [ca, cert, key, servername, demand = "required"] = TLS_PARAMETERS.map((name) => parameters.get(name));
-  // The spellings of redis-py, whose URLs hosts hand out. To a client, `optional` means the same as `required`.
+  // Hosting services hand out URLs with redis-py's spellings. To a client, `optional` means the same as `required`.
   if (!/^(cert_)?(none|optional|required)$/i.test(demand)) refuse("ssl_cert_reqs must be none or required");
   return { ca, cert, key, servername, ...(/none/i.test(demand) && { acceptAny: true }) };
 }
@@ -101,7 +103,7 @@ export function formatAddress({ host, port }: Address): string {
   return port === 0 ? host : `${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
-/** Reads a URL. `URL` cannot: it takes neither a list of Sentinels nor a login before a socket's path. */
+/** Parses a Redis URL. The `URL` class cannot, as it takes neither a list of Sentinels nor a login before a path. */
 export function parseUrl(url: string | URL): Target {
   if (typeof url !== "string" && !(url instanceof URL)) refuse(`expected a string, found ${typeof url}`);
   const parts = /^([a-z+]+):\/\/(.*?)(?:\?(\w+=.*)?)?$/is.exec(String(url).trim());

@@ -19,11 +19,11 @@ export interface DockerOptions {
 
 /** Marks a container as ours. Its value is the published port. */
 const LABEL = "redis-helper.port";
-/** `run` may have an image to pull. */
+/** `docker run` may have to download the image first. */
 const RUN_TIMEOUT_MS = 600_000;
 const TIMEOUT_MS = 30_000;
 
-/** A setting that goes on Docker's command line, where it must not pass for an option. */
+/** Reads a setting for Docker's command line, and refuses a value that Docker could take for an option. */
 function word(key: string): string {
   const value = String(productSetting(key)?.value ?? "");
   if (/^\w[\w.-]*$/.test(value)) return value;
@@ -47,7 +47,7 @@ async function docker(args: string[], show: boolean, password?: string): Promise
   throw new ConnectionError(hide(`docker ${args[0]} failed: ${signal.aborted ? "it did not finish in time" : err}`));
 }
 
-/** Hosts set CONTAINER_NAME for their own ends, and that container must never be stopped or removed. */
+/** Some platforms set CONTAINER_NAME to a container of their own, which we must never stop or remove. */
 function namedByEnvironment(): boolean {
   return productSetting("container_name")?.source === "environment";
 }
@@ -72,8 +72,8 @@ export async function ownsContainer(target: Target): Promise<boolean> {
 }
 
 /**
- * The official image gives its data folder to a user of its own, unless it is run as someone else than root. Rootless
- * engines are left to do so: there the folder's owner has another id inside the container.
+ * The arguments that mount the data folder. Run as root, the official image makes its own user the folder's owner, so
+ * we run it as the present owner. A rootless engine gets no `--user`, because ids differ inside its containers.
  */
 async function mount(folder: string): Promise<string[]> {
   const volume = ["--volume", `${folder}:/data`];
@@ -83,7 +83,7 @@ async function mount(folder: string): Promise<string[]> {
   return [...volume, "--user", `${uid}:${gid}`];
 }
 
-/** Has the container running. Gives its name if this call started it. */
+/** Makes sure that the container is running. Gives its name if this call started it. */
 export async function runContainer(target: Target, show: boolean, force = false): Promise<string | undefined> {
   const [name, image] = [word("container_name"), `redis:${word("image_version")}`];
   const { host, port } = target.addresses[0];

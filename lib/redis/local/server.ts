@@ -56,7 +56,7 @@ export async function launch(target: Target, show: boolean): Promise<boolean> {
   return name !== undefined;
 }
 
-/** A server is ours if it works in our folder. Unlike a pid file, that cannot go stale. */
+/** How we started this server, if we did. We know it by its working folder, which cannot go stale as a pid file can. */
 async function startedBy(target: Target): Promise<ServerStatus["startedBy"]> {
   const reply = await visit(target, (server) => server.ask(["CONFIG", "GET", "dir"])).catch(() => null);
   const folder = Array.isArray(reply) ? reply[1] : undefined;
@@ -103,7 +103,7 @@ export async function stopServer(options: { show?: boolean } = {}): Promise<bool
   const kind = local ? await startedBy(target) : null;
   if (kind === null) return false;
   if (kind === "docker") return await stopDocker({ exception: true, show: options.show });
-  // Redis writes out its file and closes the connection; it replies only to refuse.
+  // Redis saves its data and closes the connection. It replies only if it refuses to shut down.
   await visit(target, (server) => server.ask(["SHUTDOWN"]));
   if (await waitUntil(async () => !await answers(target), WAIT_MS)) return true;
   throw new ConnectionError(`Redis at ${target.label} did not stop. See its log in ${dataFolder(target, "server")}`);

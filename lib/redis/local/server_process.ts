@@ -39,7 +39,7 @@ function quote(text: string): string {
   return `"${Array.from(new TextEncoder().encode(text), escape).join("")}"`;
 }
 
-/** Both loopback addresses, of which IPv6 may be missing. Redis 6.0 allows for that unasked, and knows no `-`. */
+/** Both loopback addresses. A `-` tells Redis that IPv6 may be missing. Redis 6.0 assumes that, and has no `-`. */
 async function loopbacks(program: string): Promise<string[]> {
   const { out } = await runProgram(program, ["--version"]);
   const version = /\bv=([\d.]+)/.exec(out)?.[1];
@@ -78,6 +78,6 @@ export async function spawnServer(program: string, target: Target, show: boolean
   }
   const info = await visit(target, (server) => server.ask(["INFO", "server"])).catch(() => null);
   if (infoField(info ?? null, "process_id") === String(child.pid)) return folder;
-  // Another pid is either the winner of a race, or our server behind a wrapper script.
+  // The pid differs if another script's server got the port first (ours then exits), or if `program` is a wrapper.
   return await waitUntil(() => exit !== undefined, 1000) ? undefined : folder;
 }

@@ -17,7 +17,7 @@ export function dataFolder(target: Target, kind: "server" | "docker"): string {
   return join(base, "redis-helper", `${kind}-${target.addresses[0].port}`);
 }
 
-/** Makes the folder, for the user's eyes only, and gives its real path. */
+/** Makes the data folder, which only this user may read, and gives its real path. */
 export async function makeDataFolder(target: Target, kind: "server" | "docker"): Promise<string> {
   const folder = dataFolder(target, kind);
   try {
@@ -30,7 +30,9 @@ export async function makeDataFolder(target: Target, kind: "server" | "docker"):
   }
 }
 
-/** False with `rm = True`. Anything unclear is refused, since a guess could lose data. */
+/**
+ * Whether the server keeps its data, which it does unless `rm = True`. A guess could lose data, so a typo is refused.
+ */
 export function keepsData(): boolean {
   const rm = String(productSetting("rm")?.value ?? "");
   if (/^(true|yes|on|1)$/i.test(rm)) return false;
