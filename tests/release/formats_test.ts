@@ -1,15 +1,23 @@
-/** What the first release makes of collections that use newer options. */
+/** What the releases make of collections that use newer options. */
 import { Collection } from "../../mod.ts";
 import { assert } from "../support/assert.ts";
 import { redisTest } from "../support/redis.ts";
-import { FIRST, importRelease } from "../support/release.ts";
+import { FIRST, importRelease, RELEASES } from "../support/release.ts";
 
 const release = await importRelease(FIRST);
 
-for (const options of [{ ttl: true }, { shards: 3 }]) {
+const FORMAT_2 = [{ ttl: true }, { shards: 3 }];
+const FORMAT_3 = [{ packed: true }, { uniqueIndexes: "k" }, { feed: "7:days" }];
+const TOO_NEW = [
+  ...FORMAT_2.map((options) => ({ commit: FIRST, format: 2, options })),
+  ...RELEASES.flatMap((commit) => FORMAT_3.map((options) => ({ commit, format: 3, options }))),
+];
+
+for (const { commit, format, options } of TOO_NEW) {
   redisTest(
-    `the release refuses a collection with ${Object.keys(options)} by its format`,
+    `${commit.slice(0, 7)} refuses a collection with ${Object.keys(options)} by its format`,
     async ({ url, connection }) => {
+      const release = await importRelease(commit);
       await using oldConnection = await release.connect(url);
       const c = new Collection("t", "c", { ...options, connection });
       const id = await c.add({ k: 1 });
@@ -24,7 +32,10 @@ for (const options of [{ ttl: true }, { shards: 3 }]) {
           () => old.clearKeyspace(),
         ]
       ) {
-        await assert.rejects(act(), { name: "DefinitionError", message: /stored in format 2.*Upgrade/ });
+        await assert.rejects(act(), {
+          name: "DefinitionError",
+          message: new RegExp(`stored in format ${format}.*Upgrade`),
+        });
       }
       assert.deepEqual([await c.get(id), await c.size(), await c.verify()], [{ k: 1 }, 1, []]);
     },
@@ -32,7 +43,7 @@ for (const options of [{ ttl: true }, { shards: 3 }]) {
 }
 
 redisTest(
-  "the release goes on with a collection that has a historyLimit, and keeps it",
+  "the first release goes on with a collection that has a historyLimit, and keeps it",
   async ({ url, connection }) => {
     await using oldConnection = await release.connect(url);
     const c = new Collection("t", "c", { historyLimit: 1, connection });
@@ -44,18 +55,21 @@ redisTest(
   },
 );
 
-redisTest("a unique field that changes beside the release's upserts doubles no item", async ({ url, connection }) => {
-  await using oldConnection = await release.connect(url);
-  const old = new release.Collection("t", "c", { uniqueField: "uid", connection: oldConnection });
-  const user = (n) => ({ uid: n, email: `u${n}@example.com` });
-  await old.addMany(Array.from({ length: 20_000 }, (_, n) => user(n)));
-  const c = new Collection("t", "c", { uniqueField: "email", connection });
-  await c.size();
-  let done = false;
-  const upserts = (async () => {
-    for (let round = 0; !done; round++) await old.upsert({ ...user(round % 10), round });
-  })();
-  await c.reindex().finally(() => done = true);
-  await upserts;
-  assert.deepEqual([await c.size(), await c.verify()], [20_000, []]);
-});
+redisTest(
+  "a unique field that changes beside the first release's upserts doubles no item",
+  async ({ url, connection }) => {
+    await using oldConnection = await release.connect(url);
+    const old = new release.Collection("t", "c", { uniqueField: "uid", connection: oldConnection });
+    const user = (n) => ({ uid: n, email: `u${n}@example.com` });
+    await old.addMany(Array.from({ length: 20_000 }, (_, n) => user(n)));
+    const c = new Collection("t", "c", { uniqueField: "email", connection });
+    await c.size();
+    let done = false;
+    const upserts = (async () => {
+      for (let round = 0; !done; round++) await old.upsert({ ...user(round % 10), round });
+    })();
+    await c.reindex().finally(() => done = true);
+    await upserts;
+    assert.deepEqual([await c.size(), await c.verify()], [20_000, []]);
+  },
+);
