@@ -136,7 +136,10 @@ export class Handle {
 
   /** What is stored of each shard, after the writes made so far. Empty if there is no such collection. */
   async summaries(): Promise<Summary[]> {
-    const summaries = await this.each((shard) => this.call(shard, SCRIPTS.summary));
+    const summaries = await this.each(async (shard) => {
+      if (this.deleting) await this.deleting;
+      return await this.call(shard, SCRIPTS.summary);
+    });
     return summaries[0] ? summaries.filter((summary) => summary !== undefined) : [];
   }
 

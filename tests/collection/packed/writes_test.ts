@@ -89,6 +89,7 @@ packedTest("a deleted item's values are gone from Redis when the call returns", 
   assert.match(await bytesIn(context), /Wx9/);
   const calls = [c.delete(ids[7]), c.delete(ids[7]), c.delete(ids[32]), c.get(ids[7]), c.delete("t:c:9999"), c.count()];
   assert.deepEqual(await Promise.all(calls), [true, false, true, null, false, 31]);
+  assert.deepEqual(await Promise.all([c.delete(ids[0]), c.size()]), [true, 30]);
   assert.doesNotMatch(await bytesIn(context), /Qz7|Wx9/);
 });
 
@@ -184,3 +185,15 @@ packedTest("a key of the wrong type stops a write before anything is written", a
     await call("DEL", `{t:c}:${name}`);
   }
 }, oneShard);
+
+packedTest(
+  "a declaration of the other kind is refused, but can clear the collection and make it anew",
+  async (context) => {
+    await context.make({ uniqueField: "n" }).add({ n: 1 });
+    const c = context.packed();
+    await assert.rejects(c.add({ n: 2 }), error("DefinitionError", /packed/));
+    await c.clearKeyspace();
+    await c.add({ n: 2 });
+    assert.deepEqual([await numbersIn(c), (await context.make().definition()).packed], [[2], true]);
+  },
+);

@@ -3,7 +3,7 @@ import type { Block } from "../../columns/block.ts";
 import type { Codes } from "../../columns/column.ts";
 import type { Dictionary } from "../../columns/dictionary.ts";
 import { stepFrom, timesOf, type WireRange } from "../../source/range.ts";
-import { tokenOf } from "../../source/packed/block/token.ts";
+import { tokenOf } from "../../item/token.ts";
 import type { Query } from "../query.ts";
 import { countInto } from "./aggregate/arithmetic.ts";
 import { Grouping } from "./aggregate/grouping.ts";

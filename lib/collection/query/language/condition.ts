@@ -1,6 +1,6 @@
 /** Tests of one field's value, and the comparisons that they are made of. */
 import { compareDecimals } from "../../item/decimal.ts";
-import { tokenOf } from "../../source/packed/block/token.ts";
+import { tokenOf } from "../../item/token.ts";
 import { compareText, type ParsedTerms } from "./terms.ts";
 
 /** What is known of a test's answer for numbers, so that a column of numbers seldom needs the test itself. */

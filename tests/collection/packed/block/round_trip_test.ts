@@ -3,7 +3,7 @@ import { CHANGED, pack, textsOf } from "../../../../lib/collection/columns/colum
 import { Vocabulary } from "../../../../lib/collection/columns/dictionary.ts";
 import { exactly, shapeAt, sourcesOf, textsAtPath, valueIn } from "../../../../lib/collection/columns/paths.ts";
 import { decodeItem, NO_FIELDS } from "../../../../lib/collection/item/item.ts";
-import { tokenOf } from "../../../../lib/collection/source/packed/block/token.ts";
+import { tokenOf } from "../../../../lib/collection/item/token.ts";
 import { encodeValue } from "../../../../lib/collection/item/values.ts";
 import {
   encodeBlock,

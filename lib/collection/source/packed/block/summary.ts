@@ -6,7 +6,7 @@ import { ByteReader, ByteWriter, expect } from "./bytes.ts";
 import type { Cells } from "./cells.ts";
 import { readCompressed, writeCompressed } from "./compress.ts";
 import { reading, unseal } from "./damage.ts";
-import { tokenOf } from "./token.ts";
+import { tokenOf } from "../../../item/token.ts";
 
 /** The first byte of a summary that lists its tokens. */
 const LIST = 76;

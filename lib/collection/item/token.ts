@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
-import { LIMITS } from "../../../../limits.ts";
-import { encodeValue } from "../../../item/values.ts";
+import { LIMITS } from "../../limits.ts";
+import { encodeValue } from "./values.ts";
 
 /** What an index files a value under (see `lua/lib/tokens.lua`). */
 export function tokenOf(value: unknown): string {
