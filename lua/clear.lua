@@ -1,13 +1,15 @@
--- Removes every key of the collection, in steps. Until the last one the layout is a mark, "clearing <time>": readers
--- see an empty collection, and a writer helps to finish before it goes on.
+-- Removes every key of the collection, in steps. Until the last step, the stored layout is replaced by a mark,
+-- "clearing <time>". A reader that finds the mark sees an empty collection. A writer helps to finish the clearing
+-- before it goes on.
 --
 -- In the first shard of several, the mark also has their number and the epoch, so that any client can find the others.
 --
 -- The positions of the feed's named readers are kept. Without them such a reader would look new, and would never learn
 -- that the collection was cleared.
 --
--- ARGV   "begin", and perhaps the only epoch to clear; or "step", the mark and a cursor; or "end" and the mark.
--- Reply  "ok", then the mark for "begin" (nil if the epoch is another), or the next cursor for "step". Or a refusal.
+-- ARGV   "begin", and perhaps an epoch: the collection is then cleared only if it has that one.
+--        Or "step", the mark and a cursor. Or "end" and the mark.
+-- Reply  "ok", then the mark for "begin" (nil if it has another epoch), or the next cursor for "step". Or a refusal.
 local keys = require("keys")
 local lease = require("lease")
 local scan = require("scan")

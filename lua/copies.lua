@@ -1,10 +1,10 @@
 -- Looks after the copies of segments (see copy_of.lua). A copy is a hash: `head` and `ids`, which the client writes,
 -- `after` (the edge that it starts from), and for each field "c:FIELD", its column, and "e:FIELD", its extent.
 --
--- ARGV   "look", and JSON with `edges`, `fields` and `touch`: whether to put off their expiry.
+-- ARGV   "look", and JSON with `edges`, `fields` and `touch`: whether those copies should be kept for another day.
 --        "store", JSON with `identity`, `after`, `last`, `size` and `lastId`; then the hash's names and values,
 --        `ids` first.
---        "drop": drops some copies, and has every process forget its columns.
+--        "drop": drops some copies, and makes every process forget the columns that it has in memory.
 -- Reply  "ok", and for "look", each copy's key, head and extents, joined by NUL; for "store", "stored", "stale" or
 --        "refused"; for "drop", how many are left. Or a refusal.
 local copy_of = require("copy_of")
@@ -19,14 +19,15 @@ local layout, refusal = state.read()
 if refusal then return refusal end
 local list = keys.copies()
 
--- Asking first keeps a refusal out of the ACL log, where the server can be asked.
+-- Runs a command that the user may lack the right to, and returns nil if it fails. Where the server can be asked for
+-- the right, it asks first, so that the ACL log does not fill with refusals.
 local function try(...)
   if redis.acl_check_cmd and not redis.acl_check_cmd(...) then return nil end
   local reply = redis.pcall(...)
   return not (type(reply) == "table" and reply.err) and reply or nil
 end
 
--- The list outlasts every copy, since it is how writers find them.
+-- A writer finds the copies that it must drop through the list, so the list must expire later than any of them.
 local function keep_list() return try("PEXPIRE", list, 2 * DAY) end
 
 local function look(asked)
@@ -45,7 +46,7 @@ local function look(asked)
   return found
 end
 
--- A copy must never be what fills a server, or what makes it evict an item. Where that cannot be known, none is made.
+-- A copy must never fill a server or make it evict an item. If the server does not tell its memory, no copy is stored.
 local function has_room()
   local info = try("INFO", "memory")
   local used, most = string.match(info or "", "used_memory:(%d+).*\nmaxmemory:(%d+)")
@@ -54,7 +55,8 @@ local function has_room()
   return used and (most == "0" or used + bytes < 0.75 * most)
 end
 
--- Whether the segment still has just the items that were read. If one has left since, its values must not come back.
+-- Whether the segment still has exactly the items that the client read. If one has been changed or deleted since,
+-- storing the copy would put its old values back into Redis.
 local function is_unchanged(copy)
   local timeline, current, dated = keys.by_change, identity(layout)
   local first = edges.rank(timeline, copy.after)
@@ -85,7 +87,8 @@ local function make_way(copy)
 end
 
 local function store(copy)
-  -- A replica refuses this first write, and so does the server to a user who could not make a copy expire.
+  -- `keep_list` is the first write. It fails on a replica, and for a user who may not set an expiry. Neither stores a
+  -- copy.
   if not (keep_list() and has_room() and try("ZCARD", list)) then return "refused" end
   if not is_unchanged(copy) then return "stale" end
   make_way(copy)
@@ -99,7 +102,7 @@ end
 
 local function drop()
   if not try("ZCARD", list) then redis.call("UNLINK", list) end
-  -- Freeing memory first lets the mark through on a full server.
+  -- A full server allows a script whose first write is a delete, so the copies go before the HSET.
   unlist(0, 499)
   redis.call("HSET", keys.meta, "reindexed", state.digits(state.now()))
   return redis.call("ZCARD", list)

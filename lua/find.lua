@@ -3,7 +3,7 @@
 -- ARGV   a query, as JSON:
 --          clock    "ts" or "in"
 --          terms    see terms.lua
---          now      the time that an earlier call counted back from
+--          now      the "now" of an earlier call, so that a range such as "the last hour" stays the same
 --          fields   the fields to fetch, if not all
 --          pages    one for each time range: `range` (see window.lua) and the options of walk.lua.
 -- Reply  "ok", now, the collection's clock and last id, then for each page: its packed rows (see rows.lua), the

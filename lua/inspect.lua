@@ -66,8 +66,9 @@ function reads.history(target, from, pages)
   return { "ok", id, entries, cursor }
 end
 
--- At least the `limit` commonest tokens of an index, with their counts. Nil for the unique field, past `most`, or
--- while the counts include expired items.
+-- The commonest tokens of an index with their exact counts: at least `limit` of them, if it has that many. It gives nil
+-- if the caller must count in another way: for the unique field, if more than `most` tokens could be among the
+-- commonest, or while expired items are still in the counts.
 function reads.top(field, limit, most)
   local group = { field = field }
   local unusable = terms.bind(layout, group)
@@ -80,7 +81,8 @@ function reads.top(field, limit, most)
   local least = redis.call("ZRANGE", counts, cut, cut, "WITHSCORES")[2]
   local above = redis.call("ZCOUNT", counts, "(" .. least, "+inf")
   local below = redis.call("ZCOUNT", counts, "-inf", "(" .. least)
-  -- Of values that are level, the first in order come first. But where their listed count is rounded, any may be ahead.
+  -- Several values may share the lowest count that makes the cut. If that count is exact, the first few of them are
+  -- enough. If it is rounded, any of them could really be the largest, so all are taken.
   local level = (rounded.is_exact(least + 1) and size - cut or size - below) - above
   if above + level > tonumber(most) then return { "ok", false } end
   local flat = {}
@@ -92,8 +94,8 @@ function reads.top(field, limit, most)
   return { "ok", flat }
 end
 
--- For each named set of statistics, its top `limit` members with their scores; with "of:" and a name, the scores
--- in that set of the members that the one before it gave.
+-- For each named set of statistics, its top `limit` members with their scores. A name that starts with "of:" asks
+-- instead for the members that the previous name gave, with their scores in this set.
 function reads.stats(limit, ...)
   local reply = { "ok" }
   for _, name in ipairs({ ... }) do

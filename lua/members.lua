@@ -1,11 +1,15 @@
--- Lists the members of a segment, leaving out the stretches that the caller already knows. It writes nothing.
+-- Finds out which items a segment has now, for a caller that read it earlier. It writes nothing.
 --
--- ARGV   the two edges (see edges.lua), and JSON:
---          most    how many members are too many
---          marks   the members of every `stride`-th item that the caller knows, if it knows all up to `lastId`
+-- To keep the reply short, the caller sends every `stride`-th member that it knows. These are the marks, numbered from
+-- 1. The script lists only the stretches between marks that have lost an item.
+--
+-- ARGV   the segment's two edges (see edges.lua), and JSON:
+--          most           the most members to list. If the segment has more, the reply has nil in place of the
+--          stretches marks, stride  the marks, if the caller has any, and the distance between them lastId         the
+--          collection's last id when the caller read the segment
 -- Reply  "ok", the collection's epoch, and for each stretch that may have changed: the number of the mark before it (0
---        for the start), that of its last mark (nil for the end), and its members joined by spaces. Nil in place of the
---        stretches if there are too many members. Or a refusal.
+--        for the start), the number of the mark that ends it (nil for the end), and its members joined by spaces.
+--        Or a refusal.
 local edges = require("edges")
 local identity = require("identity")
 local keys = require("keys")
@@ -19,6 +23,7 @@ local first = edges.rank(timeline, ARGV[1])
 local size = edges.rank(timeline, ARGV[2]) - first
 if size > known.most then return { "ok", layout.epoch, false } end
 
+-- Whether a backdated item may have entered the segment since the caller read it. The marks are then of no use.
 local function may_be_entered()
   local _, dated = identity(layout)
   if dated <= known.lastId then return false end
@@ -33,7 +38,8 @@ end
 local marks, stride = known.marks[1] and not may_be_entered() and known.marks or {}, known.stride
 local function members_at(from, count) return redis.call("ZRANGE", timeline, first + from, first + from + count - 1) end
 
--- Items can only have left, so a mark that is as far on as before shows that none has left on the way.
+-- Returns the last mark, from `mark` on, up to which no further item has left. `lost` items have left before `mark`.
+-- Items can only have left, so if a mark is still at the position that this gives it, all before it are still there.
 local function last_in_place(mark, lost)
   local high = math.min(#marks, math.floor((size + lost) / stride))
   while mark < high do
@@ -47,7 +53,7 @@ end
 local numbers = {}
 for number, member in ipairs(marks) do numbers[member] = number end
 
--- The members from a position up to the next mark that is still there, and that mark's number.
+-- Returns the members from a position up to the next mark that is still in the segment, and that mark's number.
 local function up_to_mark(from)
   if not marks[1] then return from < size and members_at(from, size - from) or {} end
   local found = {}

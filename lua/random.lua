@@ -1,7 +1,8 @@
--- Draws one match, uniformly: it draws from the smallest group until the others accept an item.
+-- Picks one match at random, each as likely as any other. It draws items from the field with the fewest matches, until
+-- one of them matches the terms on the other fields too.
 --
 -- ARGV   a query (see find.lua) with one `range` in place of `pages`, and a `seed`.
--- Reply  "ok", now, and the packed row, which is "" if no try hit a match. Or a refusal.
+-- Reply  "ok", now, and the packed row, which is "" if a hundred draws found no match. Or a refusal.
 local keys = require("keys")
 local open_query = require("open_query")
 local plan = require("plan")

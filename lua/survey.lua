@@ -1,24 +1,31 @@
--- Tells a process what has become of the timeline since it last looked, and cuts what is new into segments. It writes
--- nothing.
+-- Compares the timeline with the segments that a process has in memory, and cuts what is new into further segments. It
+-- writes nothing.
 --
--- ARGV   JSON:
---          size, lookups  how many items a segment holds, and how many backdated or expired ones a call looks up
---          identity       see identity.lua. If it is another by now, the members below are ignored
+-- Every change gives an item a new time at the end of the timeline. So a known segment can change in only three ways:
+-- items leave it, items in it expire, or an item is added with a time of the caller's choice that lies inside it. Such
+-- an item is called backdated.
+--
+-- ARGV   JSON with what the process knows:
+--          size, lookups  how many items a segment holds, and how many backdated or expired items one call looks up
+--          identity       the collection's identity (see identity.lua) at the last look. If it has changed, all that
+--          the
+--                         process knows is out of date, and the entries below are ignored
 --          clock          the collection's clock at the last look
---          checked        the id up to which backdated items are known, or false to look for none
---          expired        the edge in `expires` up to which items are known
---          expiredAt      the clock without which that is void, if any
---          edges          the ends of the known segments; or
---          last, total    only the last of them, and how many items were before it
---          room, wanted   how many of the items after the last edge to read at once, and what of them (see cells.lua)
+--          checked        the id up to which the process knows the backdated items, or false to look for none
+--          expired        the edge in `expires` up to which the process knows the expired items
+--          expiredAt      if given, `expired` counts only while the collection's clock still has this value. Otherwise
+--                         the expired items are listed from the start
+--          edges          the edges at which the known segments end
+--          last, total    a shorter way to ask, in place of `edges`: the last edge, and how many items were before it
+--          room, wanted   how many items after the last edge to read at once, and what to read of them (see cells.lua)
 -- Reply  "ok", then
---        - the identity, the time, the clock, the last id and the last dated id
---        - the edge from which expired items are listed, the edge that the list reaches, and their members
---        - the id up to which backdated items were looked for, and the edges of those that lie in known segments
---        - "more" if either list goes on, "changed" if all edges are needed, "same" if the known segments are whole,
---          or else "cut"
---        - the segments, or after "same" the new ones, as "score id size" joined by commas
---        - what cells.lua gives, if it read the segment after the last known one.
+--        - the identity, the present time, the clock, the last id, and the last id of a backdated item
+--        - the expired items: the edge from which they are listed, the edge that the list reaches, and their members
+--        - the backdated items: the id up to which they were looked for, and the edges of those in known segments
+--        - a verdict. "more": one of these two lists is incomplete, so call again. "changed": a known segment has
+--          changed, so call again with `edges`. "same": none has changed. "cut": all segments are listed below
+--        - the segments as "score id size", joined by commas. After "same", only the new ones
+--        - what cells.lua gives, if the script has read the items after the last known segment.
 --        Or a refusal.
 local cells = require("cells")
 local edges = require("edges")
@@ -56,7 +63,7 @@ local function list_backdated()
   local first = known.checked + 1 + (dated - known.checked - 1) % step
   local last = math.min(dated, first + (known.lookups - 1) * step)
   for id = first, last, step do members[#members + 1] = keys.member(state.digits(id)) end
-  -- An item with a new id that ties with the last edge comes after it.
+  -- Equal times are ordered by id. A new item at the very time of the last edge is therefore after that edge.
   local before = tonumber(string.match(known.last, "%S+"))
   for at, score in ipairs(sets.scores(timeline, members, 1, #members)) do
     if score and tonumber(score) < before then found[#found + 1] = edges.of(members[at], score) end
@@ -65,7 +72,7 @@ local function list_backdated()
   return { last < dated and last or layout.id, table.concat(found, ",") }
 end
 
--- Other processes have cut the timeline at these edges, and their copies fit only those.
+-- The edges at which other processes have cut the timeline. Cutting at the same ones lets this one use their copies.
 local function shared_edges()
   local flat, list = redis.pcall("ZRANGE", keys.copies(), 0, -1, "WITHSCORES"), {}
   for at = 2, #flat, 2 do list[at / 2] = edges.of(flat[at - 1], flat[at]) end
@@ -74,7 +81,8 @@ end
 
 local segments, reached = {}, 0
 
--- Adds the segments that reach up to `rank`. The last ends at `edge`, if that is given.
+-- Cuts the timeline into segments as far as `rank`. If `edge` is given, the last of them ends there, and may be a
+-- quarter larger than usual so that no tiny one is left over.
 local function cut_to(rank, edge)
   while rank - reached > (edge and 1.25 or 1) * known.size or not edge and rank > reached do
     local size = math.min(known.size, rank - reached)
@@ -88,8 +96,8 @@ end
 local expired, backdated = list_expired(), list_backdated()
 local verdict = more and "more" or "cut"
 if known.total and not more then
-  -- Without entrants a segment can only shrink, so one count vouches for them all. Segments that reach into the future
-  -- are entered by ordinary writes too.
+  -- If no item has entered a known segment, each can only have shrunk. So if the total is the same, none has changed.
+  -- Backdated items enter segments. So do ordinary writes, if the last edge was in the future at the last look.
   local open = tonumber(string.match(known.last, "%S+")) > known.clock and layout.clock ~= known.clock
   reached = known.total
   verdict = not open and backdated[2] == "" and edges.rank(timeline, known.last) == reached and "same" or "changed"

@@ -49,7 +49,9 @@ export interface Transaction<Results extends unknown[] = unknown[]> {
     id: string | number,
     values: NonNullable<UpdateOptions<NoInfer<T>>["expect"]> | null,
   ): Transaction<[...Results, undefined]>;
-  /** Applies every step and gives their results in order. If one fails, none is applied, and the error has its `step`. */
+  /**
+   * Applies every step and gives their results in order. If one fails, none is applied, and the error has its `step`.
+   */
   commit(): Promise<Results>;
 }
 

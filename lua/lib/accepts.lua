@@ -8,7 +8,7 @@ local function set_of(list)
   return set
 end
 
--- Lua's own `<` follows the server's locale, and sorted sets do not.
+-- Sorted sets order texts by their bytes. Lua's own `<` follows the server's locale, and could disagree with them.
 local function compare_bytes(a, b)
   for i = 1, math.min(#a, #b) do
     local difference = string.byte(a, i) - string.byte(b, i)

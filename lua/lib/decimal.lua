@@ -1,4 +1,5 @@
--- Compares two numbers by their decimal texts, which a double may not tell apart. Returns below, at or above 0.
+-- Compares two numbers digit by digit, because different decimals can round to the same double. Returns a negative
+-- number if the first is smaller, 0 if they are equal, and otherwise a positive one.
 local function split(text)
   local sign = string.byte(text) == 45 and -1 or 1
   local whole, fraction, exponent = string.match(text, "^[-+]?(%d*)%.?(%d*)[eE]?([-+]?%d*)$")

@@ -1,5 +1,5 @@
--- An edge is a place in a sorted set of items, written "score id": just after the entry that has them, which may be
--- long gone. A segment is what lies between two edges of the timeline.
+-- An edge is a place in a sorted set of items. It is written "score id", and lies just after the entry with that score
+-- and id. It stays a valid place when that entry is removed. A segment is what lies between two edges of the timeline.
 local edges = {}
 
 local function id_at(key, rank) return tonumber(string.match(redis.call("ZRANGE", key, rank, rank)[1], "[1-9]%d*")) end

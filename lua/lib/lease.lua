@@ -1,5 +1,6 @@
--- Marks the collection as under maintenance. Each step renews the mark, so a dead client's is gone within seconds.
--- Nothing waits for it: steps are atomic, and any client may take the next one.
+-- Marks the collection as under maintenance, for `isLocked`. The mark expires after three seconds unless the next step
+-- renews it, so a client that dies does not leave it behind. It is no lock, and nothing waits for it: each step is
+-- atomic, and any client may take the next one.
 local keys = require("keys")
 
 return function(finished)

@@ -1,4 +1,4 @@
--- The limits of lib/limits.ts that depend on what is stored.
+-- Those limits of lib/limits.ts that a script has to check, because they depend on what is stored.
 local limits = {}
 
 limits.ITEM_BYTES = 16777216

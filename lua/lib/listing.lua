@@ -12,7 +12,7 @@ function listing.partition(group, list)
   return with, without
 end
 
--- Fills in both `with` and `without`, if the index has at most `most` values: by default, few enough to be cheap.
+-- Fills in both `with` and `without`, if the index has at most `most` values (by default 128).
 function listing.all(group, most)
   if not group.index or group.with and group.without then return end
   local counts = keys.values("counts", group.index)
@@ -26,7 +26,8 @@ function listing.compared(group, most)
   if (group.at_least or 0) > most then return end
   local list
   if group.numbers then
-    -- Decimals that differ can have one score, so the bounds are taken as closed and the tokens are judged.
+    -- Two long decimals can round to the same score. So the range includes both of its ends here, and `partition` below
+    -- compares each token exactly.
     local key, min, max = keys.values("numbers", group.index), unpack(group.numbers)
     min, max = min == "-" and "-inf" or string.sub(min, 2), max == "+" and "+inf" or string.sub(max, 2)
     group.at_least = redis.call("ZCOUNT", key, min, max)

@@ -1,5 +1,6 @@
--- The items that a write by query applies to. The query (see find.lua) has one page, and perhaps `seen`: the time of
--- last change that each id must still have.
+-- Finds the items that a write by query applies to. The query (see find.lua) has one page. If the client has read the
+-- items first, it also has `seen`, which gives each id the time of last change that the client saw. An item that has
+-- changed since is left out.
 local keys = require("keys")
 local terms = require("terms")
 local walk = require("walk")

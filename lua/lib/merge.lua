@@ -1,4 +1,5 @@
--- Reads a source's members in time order, with equal times in id order. An entry is { score, member, score as text }.
+-- Reads the members of a source (see window.lua) in order of time, and those with equal times in order of id. A source
+-- can be several sorted sets, which are merged with a heap. An entry is { score, member, score as text }.
 local keys = require("keys")
 local window = require("window")
 
@@ -9,7 +10,8 @@ end
 
 local function later(a, b) return earlier(b, a) end
 
--- How many leading entries of `key` come before `cursor` or, unless `strictly`, are the cursor. It may be long gone.
+-- How many entries of `key` come before `cursor`. Unless `strictly` is set, the cursor's own entry counts too. That
+-- entry need not be in the set any more.
 local function rank_of(key, cursor, strictly)
   local low = redis.call("ZCOUNT", key, "-inf", "(" .. cursor[3])
   local high = low + redis.call("ZCOUNT", key, cursor[3], cursor[3])
@@ -21,7 +23,8 @@ local function rank_of(key, cursor, strictly)
   return low
 end
 
--- A stream is the ranks first..last of one set that are yet to be fetched, and a buffer that is read from its end.
+-- A stream reads one set in chunks. `first` and `last` are the ranks that are yet to be fetched. The fetched entries
+-- are in the stream's array part, with the next one last. This moves that one to `head`, and returns it.
 local function advance(stream, desc)
   if #stream == 0 and stream.first <= stream.last then
     local count = math.min(stream.chunk, stream.last - stream.first + 1)
@@ -57,11 +60,11 @@ local function ranks(win, set, desc, cursor)
   return first, math.max(last, first - 1)
 end
 
--- One set is in order already: it needs no scores, and can skip by rank.
+-- A single set is in order already, so its scores need not be read, and entries can be skipped by rank.
 local function read_one(win, set, desc, cursor, skip)
   local first, last = ranks(win, set, desc, cursor)
   local skipped = math.min(skip, last - first + 1)
-  -- Counted from the end that the walk starts at.
+  -- This position counts from the newest entry if `desc` is set, and otherwise from the oldest.
   local at = skipped + (desc and redis.call("ZCARD", set.key) - 1 - last or first)
   return function(count)
     at = at + count
@@ -107,8 +110,9 @@ local function read_many(win, source, desc, cursor, want)
   end, size, 0
 end
 
--- Returns a function that gives the next so many members after `cursor`, how many there are, and how many of `skip`
--- were passed over. `want` is a guess at how many will be taken.
+-- Returns three things: a function that gives the next `count` members after `cursor` each time that it is called, the
+-- number of members that it can give, and how many of the `skip` members it has passed over. `want` is a guess at how
+-- many will be taken.
 return function(win, source, desc, cursor, skip, want)
   if source.entries then return read_entries(source.entries, desc, cursor) end
   if #source == 1 then return read_one(win, source[1], desc, cursor, skip) end

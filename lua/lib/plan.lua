@@ -20,7 +20,7 @@ function plan.others(groups, group)
   return rest
 end
 
--- Returns a source, and the groups left to check. A source with `entries` holds its items itself.
+-- Returns a source, and the groups left to check. A source with `entries` is a list of items rather than of sets.
 function plan.choose(win, groups, members)
   for _, group in ipairs(groups) do members = members or group.members end
   for _, group in ipairs(groups) do group.source = nil end
@@ -37,7 +37,8 @@ function plan.choose(win, groups, members)
   return best or window.everything(win), plan.others(groups, chosen)
 end
 
--- How a group is checked: by whether an item is "inside" its sets or "outside" those it refuses; else nil, by reading.
+-- Says how an item is checked against a group. "inside": it must be in one of the sets of the accepted values.
+-- "outside": it must be in none of the sets of the refused values. Nil: there are too many sets, so its field is read.
 local function method(group)
   if group.source and #group.source <= PROBES then return "inside" end
   return group.without and #group.without <= PROBES and "outside" or nil

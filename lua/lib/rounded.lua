@@ -1,10 +1,12 @@
--- A value's count is listed to six binary digits, so that most writes to a common value leave the list alone.
--- It only ranks the values: their sets have the exact counts.
+-- An index lists each of its values with the number of items that have it. That number is rounded down to six binary
+-- digits, so for a common value it seldom changes, and most writes need not touch the list. The list is only used to
+-- rank the values. An exact count comes from the size of the value's own set.
 local rounded = {}
 
 function rounded.down(size) return size < 64 and size or size - size % (size / math.frexp(size) / 64) end
 
--- Whether `size` is listed as it is, and so otherwise than one less.
+-- Whether rounding leaves `size` as it is. The listed count changes just when a set grows to such a size or shrinks
+-- from one.
 function rounded.is_exact(size) return size < 64 or size % 2 == 0 and math.frexp(size) * 64 % 1 == 0 end
 
 return rounded

@@ -1,4 +1,4 @@
--- Reads of sorted sets that Redis 6.0 lacks, with what does the same there.
+-- Two reads of sorted sets that need Redis 6.2. Each falls back on older commands, so that it also works on Redis 6.0.
 local sets = {}
 
 -- The score of each of members[first..last], or false.

@@ -1,11 +1,11 @@
 -- Turns a query's terms into groups, one for each field. An item matches when every group accepts it.
 --
 -- A term is { field, any?, none?, numbers?, texts? }: the tokens wanted and unwanted, and for comparisons the bounds
--- { min, max } as ZRANGE BYLEX spells them. Its group adds what the indexes can tell:
+-- { min, max } in the form that ZRANGE BYLEX takes. Its group adds what the indexes can tell:
 --   with     the tokens that it accepts, when they can be listed
 --   without  the tokens that it refuses, when those can be listed
 --   members  for wanted values of the unique field, the items that have them
--- While expired items wait to be freed there is one more group, whose `overdue` is their number. It refuses them.
+-- While expired items wait to be freed, there is one more group, which refuses them. Its `overdue` is their number.
 local expiry = require("expiry")
 local keys = require("keys")
 local limits = require("limits")
@@ -15,7 +15,7 @@ local window = require("window")
 
 local terms = {}
 
--- Gives `group` the index of its field. Returns a refusal if terms cannot be used on that field, or not yet.
+-- Gives `group` the index of its field. Returns a refusal if the field has no index, or one that is still being built.
 function terms.bind(layout, group)
   for i = 1, #layout.indexes do
     local index = layout.indexes[i]
@@ -62,7 +62,8 @@ function terms.resolve(layout, query)
   return groups
 end
 
--- The group's `with`, unless looking at a set for each token would cost more than reading the window's items.
+-- Returns the tokens that the group accepts, so that their sets can be walked. It returns nil if they cannot be listed,
+-- or are so many that reading every item in the window would be cheaper.
 function terms.listed(win, group)
   if group.with and #group.with <= 16 then return group.with end
   if not group.index or not (group.with or group.numbers or group.texts) then return nil end

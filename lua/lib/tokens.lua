@@ -1,5 +1,6 @@
--- Values arrive encoded (JSON, or a tagged text that starts with "~") and stay opaque. In an index a value's token is
--- its encoding; a missing field has the token "null", and a value that cannot be indexed has "other".
+-- A token is what an index files an item under. Values arrive encoded, as JSON or as a text that starts with "~" (see
+-- values.ts), and a value's token is simply that encoding. A missing field has the token "null", and a value that
+-- cannot be indexed has "other".
 local limits = require("limits")
 
 local QUOTE, ARRAY, OBJECT, TAGGED = 34, 91, 123, 126
@@ -15,7 +16,8 @@ local function unescape_one(escape, rest)
   return bytes .. string.sub(rest, 5)
 end
 
--- The bytes of a text token, or nil for any other. cjson would refuse half of a surrogate pair.
+-- The text that a token stands for, or nil if it is no text. This does not use cjson, which would refuse half of a
+-- surrogate pair.
 function tokens.text(token)
   if string.byte(token) ~= QUOTE then return nil end
   return (string.gsub(string.sub(token, 2, -2), "\\(.)(%x*)", unescape_one))
@@ -56,7 +58,8 @@ function tokens.of(value)
   return tokens.fault(value) and "other" or value
 end
 
--- The key of a value among the unique ones, where 200 and "200" are one. Else nil and the reason.
+-- Returns the key under which the unique field lists a value. 200 and "200" have the same key. For a value that cannot
+-- be a unique one, it returns nil and the reason.
 function tokens.unique(value)
   if not value or value == "null" or value == "true" or value == "false" then return nil, "not_unique" end
   local fault = tokens.fault(value)

@@ -27,7 +27,7 @@ return function(win, groups, page, visit)
   for i = 1, only and #page.ids or 0 do only[i] = keys.member(string.format("%.0f", page.ids[i])) end
   local source, rest = plan.choose(win, groups, only)
   if #source > 32 and source.size * 4 > window.everything(win).size then
-    -- Merging many sets costs more than reading the items, when most of them match.
+    -- When many sets hold a large share of the items, checking every item is cheaper than merging those sets.
     source, rest = window.everything(win), groups
   end
   local cursor
@@ -56,7 +56,8 @@ return function(win, groups, page, visit)
       end
     end
     if allowance <= 0 and left > 0 then return redis.call("ZSCORE", scored, last) .. " " .. last, skipped, left end
-    -- Small steps while matches are common, since each entry past the last one wanted is wasted.
+    -- Take about as many entries as should give the matches that are still wanted, since any beyond those are examined
+    -- for nothing. If this chunk had no match, double it.
     chunk = count > 0 and math.ceil(1.25 * want * #members / count) or 2 * chunk
   end
   return nil, skipped, 0

@@ -1,13 +1,15 @@
--- The part of the sorted sets that lies inside one time range: { clock, min, max }, with bounds as ZCOUNT spells them.
+-- The part of the sorted sets that lies inside one time range: { clock, min, max }, with bounds in the form that ZCOUNT
+-- takes.
 local keys = require("keys")
 local state = require("state")
 
 local window = {}
 local query_time
 
--- A bound that arrives as a number is that many microseconds ago, by the clock that dates the items.
+-- Turns a bound into text for ZCOUNT. One that arrives as a number means that many microseconds before now, where now
+-- is the server's time or the collection's clock, whichever is later.
 -- The bound "now" is the present by that clock, and so differs from call to call.
-local function spell_bound(layout, query, value)
+local function encode_bound(layout, query, value)
   if value == "now" then return state.digits(math.max(state.now(), layout.clock)) end
   if type(value) == "string" then return value end
   if not query_time then
@@ -18,8 +20,8 @@ local function spell_bound(layout, query, value)
 end
 
 function window.of(layout, query, range)
-  local min = spell_bound(layout, query, range[1])
-  local max = spell_bound(layout, query, range[2])
+  local min = encode_bound(layout, query, range[1])
+  local max = encode_bound(layout, query, range[2])
   return { clock = query.clock, min = min, max = max }
 end
 

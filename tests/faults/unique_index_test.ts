@@ -9,7 +9,10 @@ import { assertSound, range } from "./workload.ts";
 
 const MEMBERS = 8000;
 
-/** Once told to, it signs up and renames. The addresses that it wants belong to the oldest items, which a build reaches last. */
+/**
+ * Once told to, it signs up and renames. The addresses that it wants belong to the oldest items, which a build reaches
+ * last.
+ */
 const RACER = `
   const [users, signals] = ["user", "signal"].map((name) => new rh.Collection("t", name));
   await users.addMany([]);

@@ -54,7 +54,9 @@ export interface Definition<T = Item> {
   historyLimit?: number;
   /** Lets items expire. A duration, such as `"30:min"`, is the default for new ones. It stays on once set. */
   ttl?: string | boolean;
-  /** Records every change for `changes()`, and keeps it this long, such as `"7:days"`. Only `reindex()` turns it off. */
+  /**
+   * Records every change for `changes()`, and keeps it this long, such as `"7:days"`. Only `reindex()` turns it off.
+   */
   feed?: string | FeedLimits;
   /** Spreads the collection over so many of a Cluster's slots, 2 to 1,024. It is fixed when the collection is made. */
   shards?: number;

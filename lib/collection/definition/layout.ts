@@ -83,7 +83,9 @@ export interface Stored {
   options: Declaration;
 }
 
-/** The oldest format that has all of the layout's features, so that older versions are refused only when they must be. */
+/**
+ * The oldest format that has all of the layout's features, so that older versions are refused only when they must be.
+ */
 function formatOf(layout: Layout): number {
   if (layout.packed || layout.feed || layout.candidates || uniqueIndexesOf(layout).length > 0) return 3;
   return layout.ttl || layout.shards ? 2 : 1;
@@ -188,7 +190,9 @@ export function checkShards(baseKey: string, { shards }: Layout, declared: Decla
   );
 }
 
-/** Refuses a declaration that contradicts how the items are stored, or asks of a packed collection what it cannot do. */
+/**
+ * Refuses a declaration that contradicts how the items are stored, or asks of a packed collection what it cannot do.
+ */
 export function checkPacked(baseKey: string, { packed }: Layout, declared: Declaration): void {
   if (declared.packed !== undefined && declared.packed !== Boolean(packed)) {
     throw new DefinitionError(

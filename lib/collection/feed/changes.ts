@@ -50,7 +50,9 @@ function freeExpiredItems(handle: Handle): Promise<unknown> {
   return handle.each((shard) => handle.layout?.ttl ? (handle.writes.flush(), freeExpired(shard)) : Promise.resolve());
 }
 
-/** Gives the changes of the first round and of those that follow, and moves `place` past each that has been dealt with. */
+/**
+ * Gives the changes of the first round and of those that follow, and moves `place` past each that has been dealt with.
+ */
 async function* follow(
   handle: Handle,
   first: Round,

@@ -1,6 +1,9 @@
 import { ConnectionError } from "../../errors.ts";
 
-/** Whether a call needs the whole declaration stored. Deletes do not, so that they work on a full server. */
+/**
+ * A "write" needs the whole declaration to be stored first. Deletes count as "read", so that they work on a full
+ * server.
+ */
 export type Access = "read" | "write";
 
 interface Waiter {
@@ -19,7 +22,10 @@ export class Gate {
 
   constructor(readonly isOpen: (access: Access) => boolean, readonly open: (access: Access) => Promise<void>) {}
 
-  /** A call that `isRepeat` has passed before, so it is older than all that have yet to, and goes ahead of them. */
+  /**
+   * Starts `work` now or once the collection is open. A call that is being repeated was made earlier, so it waits ahead
+   * of new ones.
+   */
   pass<Result>(access: Access, work: () => Promise<Result>, isRepeat: boolean): Promise<Result> {
     if (this.#starting === access || ((this.#starting || !this.#draining) && this.isOpen(access))) return work();
     return new Promise((resolve, reject) => {
@@ -44,7 +50,7 @@ export class Gate {
         // A collection that does not exist stays closed, and its reads go ahead all the same.
         this.#start(access, this.#take((other) => other === access || this.isOpen(other)));
       } catch (error) {
-        // All share an outage, or each in turn would sit out the whole of its timeout.
+        // An outage fails every waiting call at once. Otherwise each in turn would wait for the whole timeout.
         for (const { reject } of this.#take((other) => other === access || error instanceof ConnectionError)) {
           reject(error);
         }

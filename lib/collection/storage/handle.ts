@@ -44,7 +44,7 @@ export class Handle {
   readonly #gate = new Gate((access) => this.isOpen(access), (access) => this.#open(access));
   readonly #builds = new Map<Shard, Promise<Refusal | undefined>>();
   #root?: Shard;
-  /** The last opening, until something shows that it no longer holds. */
+  /** What the last opening found. It is dropped when a reply shows that the collection has changed since. */
   #opened?: Opened;
   /** Whether the collection has existed on this database. */
   #seen = false;
@@ -59,14 +59,17 @@ export class Handle {
     this.recorder = options.stats === false ? undefined : new Recorder();
   }
 
-  /** The first shard, open or not. The default connection can be replaced at any time, and all then starts anew. */
+  /**
+   * The first shard, open or not. If the default connection has been replaced, the collection is opened anew on that
+   * one.
+   */
   get root(): Shard {
     const database = databaseOf(this.connection);
     if (this.#root?.database !== database) [this.#root, this.#seen] = [new Shard(database, this.baseKey), false];
     return this.#root;
   }
 
-  /** These two are for work that `when` has started. */
+  /** `shards` and `layout` are known only once the collection is open, so use them in work that `when` has started. */
   get shards(): readonly Shard[] {
     return this.placement.shards;
   }
@@ -149,14 +152,14 @@ export class Handle {
     return this.#builds.get(shard)!;
   }
 
-  /** Comes before anything is sent to a shard: it lets the earlier writes go first. */
+  /** Call this before sending anything to a shard. It sends the queued writes first, so that calls keep their order. */
   prepare(shard: Shard, reads: boolean): void {
     if (!this.shards.includes(shard)) throw new Resharded(this.baseKey);
     this.writes.flush();
     if (reads && this.layout?.ttl) freeExpiredSoon(shard);
   }
 
-  /** Sends writes at once, as one script. Only deletes can find no collection, and give nothing. */
+  /** Sends writes at once, as one script. Deletes give nothing if there is no such collection; other writes make it. */
   async write(
     shard: Shard,
     script: OwnScript<Written>,
@@ -184,7 +187,10 @@ export class Handle {
     return shard.accept(await this.send(shard, script, args, "read"));
   }
 
-  /** As `call`, but gives the refusals that opening again or finishing a build cannot cure. */
+  /**
+   * As `call`, but gives a refusal rather than throwing it. Where opening again or finishing a build helps, it does
+   * that and repeats.
+   */
   async send<Result>(
     shard: Shard,
     script: OwnScript<Result>,

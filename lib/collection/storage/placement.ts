@@ -41,9 +41,12 @@ export class Placement {
     return value ? this.of(encodedTarget(value))[0] : undefined;
   }
 
-  /** Whether `divide` gives each shard neighbours, so that taking the shards in turn keeps the order. */
+  /**
+   * Whether `divide` gives each shard a run of consecutive writes. Sending the runs one after another then keeps the
+   * order.
+   */
   get keepsRuns(): boolean {
-    // `maxItems` keeps the latest items of each shard, which are the latest of all only if they take turns.
+    // `maxItems` keeps the latest items of each shard. Those are the latest of all only if the shards take items in turn.
     return this.shards.length === 1 || !(uniqueFieldOf(this.layout!) || this.layout!.maxItems);
   }
 
@@ -65,7 +68,10 @@ export class Placement {
   }
 }
 
-/** The answer of the shard that has an item, even while others fail. If none has it, any shard's answer. */
+/**
+ * Asks every shard. Gives the answer of the one that has the item, even if others fail, or else the first shard's
+ * answer.
+ */
 export function askEach<Answer>(
   shards: readonly Shard[],
   ask: (shard: Shard) => Promise<Answer>,

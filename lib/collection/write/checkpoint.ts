@@ -1,4 +1,6 @@
-/** Adds that note how far their source has been read, in the same script, so that a reader can be killed at any moment. */
+/**
+ * Adds that note how far their source has been read, in the same script, so that a reader can be killed at any moment.
+ */
 import type { Handle } from "../storage/handle.ts";
 import { Refusal } from "../storage/refusals.ts";
 import { SCRIPTS } from "../storage/scripts.ts";

@@ -9,12 +9,15 @@ import { PATIENCE_MS } from "./where.ts";
 
 const turns = new WeakMap<Handle, Map<string, Promise<unknown>>>();
 
-/** Runs `work` after this process's earlier work on the same item, which would only make it start again. */
+/**
+ * Runs `work` after this object's earlier work on the same item. Run side by side, they would make each other start
+ * again.
+ */
 function inTurn<Result>(handle: Handle, target: string, work: () => Promise<Result>): Promise<Result> {
   const queues = turns.get(handle) ?? new Map<string, Promise<unknown>>();
   turns.set(handle, queues);
   const result = (queues.get(target) ?? Promise.resolve()).then(work);
-  // Those that wait share a ConnectionError, or each in turn would sit out the whole of an outage's timeout.
+  // A ConnectionError also fails the work that waits. Otherwise each in turn would wait for the whole timeout.
   const settled = result.catch((error) => error instanceof ConnectionError && Promise.reject(error));
   settled.catch(() => {}).then(() => queues.get(target) === settled && queues.delete(target));
   queues.set(target, settled);

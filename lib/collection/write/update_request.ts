@@ -1,4 +1,6 @@
-/** Checks and encodes the arguments of `update`, `upsert` and `increment`, for a single call or a transaction's step. */
+/**
+ * Checks and encodes the arguments of `update`, `upsert` and `increment`, for a single call or a transaction's step.
+ */
 import { inspect } from "node:util";
 import { ValidationError } from "../../errors.ts";
 import { toNames } from "../../input/split.ts";

@@ -83,7 +83,7 @@ class Run {
     for (let ids = candidates, before: Record<string, number> = {}; ids.length > 0;) {
       const seen: Record<string, number> = {};
       const rows = await fetchRows(handle, ids.map((id) => `#${id}`), "ts", filter.fields);
-      // One that was passed over though it had not changed no longer matches the terms.
+      // If the last step passed over an item that had not changed, the item does not match the terms.
       for (const row of await filter.apply(rows.flatMap((row) => row && before[row.id] !== row.score ? row : []))) {
         await judge?.(row.item);
         seen[row.id] = row.score;
