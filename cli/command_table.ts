@@ -17,6 +17,7 @@ export const COMMAND_GROUPS: Record<string, Record<string, Entry>> = {
     "aggregate": ["Sum, average or take percentiles, by field or over time", () => import("./commands/aggregate.ts")],
     "top": ["Chart the most common values of a field", () => import("./commands/top.ts")],
     "histogram": ["Chart the number of items over time", () => import("./commands/histogram.ts")],
+    "contrast": ["Show what is different about some items", () => import("./commands/contrast.ts")],
     "tail": ["Follow items as they are added or changed", () => import("./commands/tail.ts")],
     "changes": ["Follow the change feed: every add, update and delete", () => import("./commands/changes.ts")],
   },

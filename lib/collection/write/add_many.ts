@@ -29,7 +29,8 @@ export interface Pending extends Write {
 
 /** An item of the source, with its write or with why it has none. */
 export interface Entry<T> {
-  data: T;
+  /** Only `onError` needs it. */
+  data?: T;
   index: number;
   write: Pending | RedisHelperError;
 }
@@ -112,7 +113,7 @@ export function settle<T>(handle: Handle, entry: Entry<T>, ids: string[], onErro
   if ("failure" in outcome) throw outcome.failure;
   const error = outcome instanceof Refusal ? outcome.toError(handle.baseKey) : outcome;
   if (!onError) throw error;
-  onError(Object.assign(error, { index }), data, index);
+  onError(Object.assign(error, { index }), data as T, index);
 }
 
 /** One call of `addMany`. It encodes the next batch while the last is with the server, but sends one at a time. */
@@ -137,6 +138,8 @@ class Load<T> {
 
   /** Gives a promise if the caller must wait for it before the next item. */
   take(entry: Entry<T>): Promise<void> | void {
+    // Holding on to a whole block of the caller's objects would make loading a tenth slower, in garbage collection.
+    if (!this.options.onError) entry.data = undefined;
     if (this.#entries.push(entry) === 1) this.#timer = setTimeout(() => this.flush(), LINGER_MS);
     if (!(entry.write instanceof Error)) this.#batch.push(entry.write);
     else if (!this.options.onError) return this.flush();
