@@ -15,6 +15,7 @@ const PARTS: Record<string, () => Promise<{ run(stage: Stage): Promise<void> }>>
   backup: () => import("./backup.ts"),
   expiry: () => import("./expiry.ts"),
   logs: () => import("./logs.ts"),
+  contrast: () => import("./contrast.ts"),
   dashboard: () => import("./dashboard.ts"),
   writes: () => import("./writes.ts"),
   upkeep: () => import("./upkeep.ts"),

@@ -45,3 +45,5 @@ export { parseDuration } from "./time/duration.ts";
 export { oneRange, resolveBound } from "./time/ranges.ts";
 export { dateToMicros, utcFloatToDate } from "./time/utc_float.ts";
 export { zoneOr } from "./time/zone.ts";
+export { TUNING } from "./collection/columns/tuning.ts";
+export { newBlocks } from "./collection/write/packed/blocks.ts";
