@@ -1,15 +1,16 @@
-/** `rh import` of an access log, whole and with `--follow`. */
+/** `rh import` of logs: into ordinary and packed collections, in several formats, and with `--follow`. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync } from "node:fs";
+import { appendFileSync, createReadStream, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { createGzip } from "node:zlib";
 import { Collection, connect } from "../mod.ts";
-import { sleep, startRedis, until } from "../tests/support/server.ts";
+import { sleep, startRedis, type TestServer, until } from "../tests/support/server.ts";
 import { runRh, scratchFolder } from "./child.ts";
 import { numbered, request, scatter } from "./data.ts";
-import { agree, costOf } from "./measure.ts";
-import { duration, megabytes, printTable, times, whole } from "./report.ts";
+import { agree, costOf, redisMemory } from "./measure.ts";
+import { bytesEach, duration, megabytes, printTable, times, whole } from "./report.ts";
 import type { Stage } from "./stage.ts";
 
 const AGENT = "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/122.0 Safari/537.36";
@@ -24,15 +25,76 @@ function visit(stage: Stage, n: number): Record<string, string | number> {
   return { ip, time, method, path: uri, protocol: "HTTP/1.1", status, bytes: scatter(n, 8, 9000), agent: AGENT };
 }
 
-function append(stage: Stage, path: string, from: number, to: number): void {
+function accessLine(stage: Stage, n: number): string {
+  const { ip, time, method, path, status, bytes } = visit(stage, n);
+  return `${ip} - - [${time}] "${method} ${path} HTTP/1.1" ${status} ${bytes} "-" "${AGENT}"`;
+}
+
+const isoTime = (stage: Stage, n: number): string => new Date(stage.timeOf(n)).toISOString();
+
+/** The nth line of each kind of log. */
+const LOGS = {
+  "Access": accessLine,
+  "Access, in Kubernetes' CRI file": (stage, n) => `${isoTime(stage, n)} stdout F ${accessLine(stage, n)}`,
+  "Text": (stage, n) => {
+    const { uri, user, ms, status } = request(n);
+    const header = `${status < 500 ? "INFO " : "ERROR"} [exec-${scatter(n, 10, 8)}] com.example.Shop`;
+    return `${isoTime(stage, n)} ${header} - served ${uri} to ${user} in ${ms} ms`;
+  },
+  // As pino-http writes it.
+  "Nested JSON": (stage, n) => {
+    const { method, uri, status, host, user, ms } = request(n);
+    const headers = { "host": host, "user-agent": AGENT, "accept": "*/*" };
+    const req = { id: n, method, url: uri, headers, remoteAddress: `192.0.2.${scatter(n, 7, 250)}` };
+    const res = { statusCode: status, headers: { "content-length": String(scatter(n, 8, 9000)) } };
+    const time = Math.floor(stage.timeOf(n));
+    return JSON.stringify({ level: 30, time, pid: 41, req, res, user, responseTime: Math.round(ms), msg: "completed" });
+  },
+} satisfies Record<string, (stage: Stage, n: number) => string>;
+
+function append(stage: Stage, path: string, from: number, to: number, lineOf = accessLine): void {
   let text = "";
   for (let n = from; n <= to; n++) {
-    const { ip, time, method, path: uri, status, bytes } = visit(stage, n);
-    text += `${ip} - - [${time}] "${method} ${uri} HTTP/1.1" ${status} ${bytes} "-" "${AGENT}"\n`;
+    text += `${lineOf(stage, n)}\n`;
     if (text.length < 1e6 && n < to) continue;
     appendFileSync(path, text);
     text = "";
   }
+}
+
+const perSecond = (count: number, ms: number): number => count * 1000 / ms;
+
+async function gzipSize(path: string): Promise<number> {
+  let size = 0;
+  for await (const piece of createReadStream(path).pipe(createGzip({ level: 6 }))) size += piece.length;
+  return size;
+}
+
+/** Each kind of log, imported into a packed collection from start to end. */
+async function printPacked(stage: Stage, server: TestServer, folder: string): Promise<void> {
+  await using connection = await connect(server.url);
+  const path = join(folder, "packed.log");
+  const rows: string[][] = [];
+  let base: number | undefined;
+  for (const [kind, lineOf] of Object.entries(LOGS)) {
+    append(stage, path, 1, stage.size, lineOf);
+    const name = `n${rows.length}`;
+    // The scripts that a first import loads are not part of the data.
+    if (rows.length === 0) await new Collection("packed", "first", { packed: true, connection }).add({});
+    const before = await redisMemory(server);
+    const { ms, peak } = await runRh(["import", `packed:${name}`, path, "--packed"], server.url);
+    const held = await redisMemory(server) - before;
+    agree("the lines imported", await new Collection("packed", name, { connection }).size(), stage.size);
+    const rate = perSecond(stage.size, ms);
+    const sizes = [statSync(path).size, await gzipSize(path), held].map((bytes) => bytesEach(bytes / stage.size));
+    rows.push([kind, whole(rate), times(rate / (base ??= rate)), megabytes(peak), ...sizes]);
+    rmSync(path);
+  }
+  printTable(
+    `\`rh import --packed\` of ${whole(stage.size)} lines`,
+    ["", "A second", "Of access", "Peak memory", "A line in the file", "With `gzip -6`", "In Redis"],
+    rows,
+  );
 }
 
 /** The longest that lines waited to be stored, while they were written at a steady rate. */
@@ -70,7 +132,6 @@ export async function run(stage: Stage): Promise<void> {
   // A server of its own can be emptied at once.
   await using server = await startRedis();
   await using connection = await connect(server.url);
-  const perSecond = (count: number, ms: number): number => count * 1000 / ms;
   const rows: string[][] = [];
 
   const few = stage.size / 10;
@@ -97,6 +158,7 @@ export async function run(stage: Stage): Promise<void> {
     rows.push([`\`rh import\`, ${whole(count)} lines`, whole(rate), times(rate / base), megabytes(peak)]);
   }
   printTable("An access log", ["", "A second", "Of `addMany`", "Peak memory"], rows);
+  await printPacked(stage, server, folder.path);
 
   const live = new Collection("access", "live", { connection });
   const waited = await longestWait(stage, server.url, folder.path, live);

@@ -10,13 +10,14 @@ export const command = defineCommand({
   usage: "COLLECTION FILE...",
   details: "A FILE is a table, JSON or a log, and may be gzipped; - is stdin. The collection is created if need be. " +
     "Files are read once to decide the type of each column, and again to store their rows, so what is ambiguous " +
-    "stops the import before anything is stored. --follow goes on from where the last import of a file ended.",
+    "stops the import before anything is stored. --resume and --follow go on from where the last import of a file ended.",
   flags: IMPORT_FLAGS,
   examples: [
     "rh import geo:airport airports.csv --unique iata --index state",
     "rh import air:flight flights.json --index origin --ts-field date --tz UTC",
     "rh import web:request access.log access.log.2.gz",
-    "rh import web:request access.log --follow",
+    "rh import web:request access.log --follow --packed",
+    "docker compose logs | rh import app:line -",
     "rh import app:line app.log --pattern '^\\[(?<time>.+?)\\] (?<level>\\w+) (?<message>.*)'",
   ],
   async run([key, ...paths], flags) {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { ValidationError } from "../../lib/errors.ts";
 import { errorCode, makeTempFolder } from "../../lib/runtime/mod.ts";
 
-const PIECE_BYTES = 64 * 1024;
+const PIECE_BYTES = 128 * 1024;
 
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such file",
@@ -53,12 +53,22 @@ export async function readAt(file: FileHandle, position: number | null, length =
   return buffer.subarray(0, (await file.read(buffer, 0, length, position)).bytesRead);
 }
 
-/** The first `size` bytes of a file, in pieces. */
+/** The first `size` bytes of a file, in pieces. Each is read while the one before it is being worked on. */
 export async function* readBytes(file: FileHandle, size = Infinity): AsyncGenerator<Uint8Array> {
-  for (let at = 0; at < size;) {
-    const piece = await readAt(file, at, Math.min(size - at, PIECE_BYTES));
-    if (piece.length === 0) return;
-    at += piece.length;
-    yield piece;
+  const readFrom = (at: number): Promise<Uint8Array> => {
+    const reading = readAt(file, at, Math.min(size - at, PIECE_BYTES));
+    // A failure is thrown when the piece is asked for.
+    reading.catch(() => {});
+    return reading;
+  };
+  let next = readFrom(0);
+  try {
+    for (let at = 0, piece; (piece = await next).length > 0;) {
+      next = readFrom(at += piece.length);
+      yield piece;
+    }
+  } finally {
+    // The file must not be closed under a read.
+    await next.catch(() => {});
   }
 }

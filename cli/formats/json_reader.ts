@@ -103,17 +103,23 @@ interface Leniency {
   /** `NaN` and `Infinity`, as Python writes them. */
   nonFinite?: boolean;
   onRounded?: (key: string) => void;
+  /** Matches a key with a fraction whose last digits do not matter. Checking digits makes parsing several times slower. */
+  unchecked?: RegExp;
 }
+
+/** Sixteen digits. V8 finds them several times faster when they are spelled out than as `{16}`. */
+const LONG_NUMBER = new RegExp("[\\d.]".repeat(16));
 
 /** Stands before such a word in a string. No file's text has it: it is not well formed, and JSON would escape it. */
 const MARK = "\udfff\udfff";
 
 /** `JSON.parse`, but an integer that a number cannot hold exactly is a bigint. */
-export function parseJson(text: string, { nonFinite, onRounded }: Leniency = {}): unknown {
+export function parseJson(text: string, { nonFinite, onRounded, unchecked }: Leniency = {}): unknown {
   const marked = nonFinite && /[:,[]\s*(?:NaN|-?Infinity)/.test(text)
     ? text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|(NaN|-?Infinity)/gs, (all, word) => word ? `"${MARK}${word}"` : all)
     : text;
-  if (marked === text && !/[\d.]{16}|\d[eE]\+?\d{3}/.test(text)) return JSON.parse(text);
+  const hasLongNumber = LONG_NUMBER.test(text) && (!unchecked || LONG_NUMBER.test(text.replace(unchecked, "")));
+  if (marked === text && !hasLongNumber && !/\d[eE]\+?\d{3}/.test(text)) return JSON.parse(text);
   return JSON.parse(marked, function (this: unknown, key: string, value: unknown, context?: { source?: string }) {
     const source = context?.source ?? "";
     if (source.startsWith(MARK, 1)) return Number(source.slice(1 + MARK.length, -1));

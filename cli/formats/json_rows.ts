@@ -5,14 +5,18 @@ import { unwrapped } from "./exact_json.ts";
 import { type JsonText, parseJson } from "./json_reader.ts";
 import { badRow, type Findings, type LineReader, type Row, sharedNames, STRAY_BYTES } from "./row.ts";
 
-/** One value of a JSON file as a row, which is bad unless the value is an object. `inexact` keys may be rounded. */
-export function jsonRow({ line, text }: JsonText, { notes, pickled }: Findings, inexact: readonly string[] = []): Row {
+/** One value of a JSON file as a row, which is bad unless the value is an object. `times` are keys that may be rounded. */
+export function jsonRow(
+  { line, text }: JsonText,
+  { notes, pickled }: Findings,
+  times?: { keys: readonly string[]; fraction: RegExp },
+): Row {
   if (!text.isWellFormed()) return badRow(line, STRAY_BYTES);
   try {
     const onRounded = (name: string): unknown =>
-      notes.size < 100 && !inexact.includes(name) &&
+      notes.size < 100 && !times?.keys.includes(name) &&
       notes.add(`${quoted(name)} has more digits than a number holds, and is rounded. In quotes they would be kept.`);
-    const object = parseJson(text, { nonFinite: true, onRounded });
+    const object = parseJson(text, { nonFinite: true, onRounded, unchecked: times?.fraction });
     if (!isPlainObject(object)) return badRow(line, `expected a JSON object, found ${quoted(text.trim())}`);
     const names = sharedNames(Object.keys(object));
     const values = Object.values(object).map((value, i) =>

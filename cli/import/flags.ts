@@ -113,7 +113,11 @@ export function expectations(flags: ImportFlags): Expectations {
   );
   const named = (flag: string, fields: (string | undefined)[]): [string, string][] =>
     fields.flatMap((field) => field === undefined ? [] : [[field, flag]]);
-  const keys = [...named("--index", nameList(flags.index)), ...named("--unique", [flags.unique])];
+  const keys = [
+    ...named("--index", nameList(flags.index)),
+    ...named("--unique", [flags.unique]),
+    ...named("--unique-index", nameList(flags["unique-index"])),
+  ];
   const isDatedNow = flags["ts-field"] === "none";
   const tsField = isDatedNow ? undefined : flags["ts-field"];
   return {

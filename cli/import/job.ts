@@ -70,6 +70,9 @@ export class Job {
     if (twice !== undefined) throw new UsageError(`${nameOf(twice)} was given twice`);
     const job = new Job(key, paths, flags);
     const stored = job.#stored = await storedDefinition(key, flags.unique);
+    if (flags.upsert && (flags.packed || stored?.packed)) {
+      throw new UsageError("--upsert updates items, and those of a packed collection do not change");
+    }
     if (flags.upsert && !flags.unique && !stored?.uniqueField) {
       throw new UsageError("--upsert finds items by their unique field: add --unique FIELD");
     }
@@ -80,6 +83,11 @@ export class Job {
     );
     job.collection = stored && await existingCollection(key);
     return job;
+  }
+
+  /** Whether the collection did not exist before this import. */
+  get isNew(): boolean {
+    return this.#stored === undefined;
   }
 
   /** Creates or extends the collection, to suit the flags and the files surveyed so far. */
@@ -95,7 +103,7 @@ export class Job {
     const readings = this.surveys.map(({ reading }) => reading);
     if (!stored && !this.flags.index) {
       this.chosenIndexes = [...new Set(readings.flatMap(({ log }) => log?.indexes ?? []))]
-        .filter((field) => field !== given.uniqueField);
+        .filter((field) => field !== given.uniqueField && !given.uniqueIndexes?.includes(field));
     }
     // A collection that a program has filled gets no order imposed on it.
     const takesOrder = !stored || stored.expectedFields || await this.collection!.size() === 0;

@@ -1,5 +1,6 @@
 /** The second pass over a file: its rows become items. */
 import { LimitError, OutcomeUnknownError, RedisHelperError, UniqueError, ValidationError } from "../../lib/errors.ts";
+import { encodeItem, handleOf, TUNING } from "../../lib/internal.ts";
 import type { Collection } from "../../mod.ts";
 import type { Row } from "../formats/row.ts";
 import { counted, grouped } from "../output/words.ts";
@@ -14,6 +15,8 @@ export interface StoreOptions {
   resumeAfter: number;
   /** If given, it is told of each bad row, and the import goes on. */
   onSkip?: (problem: string) => void;
+  /** Hears of the entries of each batch once they are stored. */
+  onStored?: (entries: Entry[]) => Promise<void>;
   /** Stops the import between two batches. */
   signal: AbortSignal;
 }
@@ -44,12 +47,39 @@ export const isRowFault = (error: unknown): boolean =>
 export const sentence = (error: unknown): string =>
   (error as Error).message.replace(/\.$|\. To change that item.*/, "");
 
+/** The `ts` option for adding the items of these rows. It counts on being asked about them in their order. */
+export function timesOf(rows: Pending[]): (data: Entry["data"]) => Date | undefined {
+  let at = 0;
+  return (data) => {
+    // An item that is refused is not asked about.
+    while (rows[at].entry!.data !== data) at = (at + 1) % rows.length;
+    return rows[at].entry!.ts;
+  };
+}
+
+/** The length that the rows' items have as they are sent, going by a few of them. */
+function lengthOf(rows: Pending[]): number {
+  const sample = rows.filter(({ entry }, i) => entry && i % Math.ceil(rows.length / 16) === 0);
+  try {
+    return sample.reduce((sum, { entry }) => sum + encodeItem("", entry!.data).length, 0) * rows.length / sample.length;
+  } catch {
+    return Infinity;
+  }
+}
+
+/** How many of the rows to send now. A packed collection waits for a block's worth, which it stores in one step. */
+function readyCount(collection: Collection, rows: Pending[]): number {
+  if (!handleOf(collection).layout?.packed) return rows.length;
+  // The length is an estimate, and a block that overflows leaves a small one behind it.
+  const count = Math.min(TUNING.blockItems, Math.ceil(0.95 * TUNING.blockBytes * rows.length / lengthOf(rows)) || 1);
+  return rows.length >= count ? count : 0;
+}
+
 async function addAll(collection: Collection, rows: Pending[], goOn: boolean): Promise<void> {
-  const times = new Map(rows.map(({ entry }) => [entry!.data, entry!.ts]));
   let tried = rows.length;
   try {
-    await collection.addMany(times.keys(), {
-      ts: (data) => times.get(data),
+    await collection.addMany(rows.map(({ entry }) => entry!.data), {
+      ts: timesOf(rows),
       onError: goOn ? (error, _data, index) => void (rows[index].error = error) : undefined,
     });
   } catch (error) {
@@ -104,7 +134,7 @@ export async function store(
   collection: Collection,
   batches: AsyncIterable<Row[]>,
   survey: Survey,
-  { upsert, fromRow, resumeAfter, onSkip, signal }: StoreOptions,
+  { upsert, fromRow, resumeAfter, onSkip, onStored, signal }: StoreOptions,
   tally: Tally,
 ): Promise<void> {
   const ends = ({ error }: Pending): boolean => error !== undefined && (!onSkip || !isRowFault(error));
@@ -120,26 +150,31 @@ export async function store(
       tally.skipped++;
       onSkip!(`line ${row.line}: ${sentence(row.error)}`);
     }
+    await onStored?.(rows.filter(({ stored }) => stored).map(({ entry }) => entry!));
   }
 
   // The next batch is read while this one is with the server, and sent only once this one is stored.
   let sending = Promise.resolve();
+  const waiting: Pending[] = [];
+  async function sendNext(count: number): Promise<void> {
+    await sending;
+    sending = send(waiting.splice(0, count));
+    sending.catch(() => {});
+  }
   try {
+    reading:
     for await (const batch of batches) {
-      const rows: Pending[] = [];
       for (const row of batch) {
         // The rows that are passed over are read too, since they may pass New Year.
         const next = pending(row, ++tally.read, survey);
         if (next.number < fromRow || row.line <= resumeAfter) continue;
-        rows.push(signal.aborted ? { ...next, entry: undefined, error: new RedisHelperError("interrupted") } : next);
-        if (ends(rows.at(-1)!)) break;
+        waiting.push(signal.aborted ? { ...next, entry: undefined, error: new RedisHelperError("interrupted") } : next);
+        if (ends(waiting.at(-1)!)) break reading;
       }
-      await sending;
-      sending = send(rows);
-      sending.catch(() => {});
-      if (rows.some(ends)) break;
+      for (let count; (count = readyCount(collection, waiting)) > 0;) await sendNext(count);
     }
   } finally {
+    await sendNext(waiting.length);
     await sending;
   }
 }

@@ -10,9 +10,10 @@ import { withProgress } from "../output/progress.ts";
 import { note } from "../output/terminal.ts";
 import { grouped } from "../output/words.ts";
 import { about, type Job, nameOf } from "./job.ts";
+import { PackingAdvice } from "./packing_advice.ts";
 import { WholeFile } from "./places/whole_file.ts";
-import { store } from "./store.ts";
-import { Survey } from "./survey.ts";
+import { store, type StoreOptions } from "./store.ts";
+import { type Entry, Survey } from "./survey.ts";
 
 const OPEN_PIPE_MS = 2000;
 
@@ -41,6 +42,20 @@ function openSource(job: Job, path: string): Promise<TextSource> {
   return withProgress("Opening", () => openText(path, job.encoding, { skipBad, onPipe }));
 }
 
+/** Says if the file was imported before, and gives the line after which its rows are to be stored. */
+async function resumePoint(job: Job, path: string, file?: WholeFile): Promise<number> {
+  const { resume, upsert, "from-row": fromRow } = job.flags;
+  if (resume && !file) throw new ValidationError("--resume needs a file with a row on each line, and not a pipe");
+  const stored = await file?.storedLines(job.collection) ?? 0;
+  if (stored > 0 && !upsert && !fromRow) {
+    const extent = stored < Infinity ? `up to line ${grouped(stored)}` : "to its end";
+    const advice = resume ? "Only the lines after that are stored." : "--resume would store only the lines after that.";
+    // This is shown at once, since reading a large file takes a while.
+    job.tell(path, [`This file was imported into ${job.key} before, ${extent}. ${advice}`]);
+  }
+  return resume ? stored : 0;
+}
+
 async function look(job: Job, path: string, source: TextSource): Promise<Input> {
   const rows = await openRows(source, path, job.hints);
   if (!job.encoding && source.encoding === "windows-1252") {
@@ -48,16 +63,7 @@ async function look(job: Job, path: string, source: TextSource): Promise<Input> 
   }
   for (const text of source.notes) rows.notes.add(text);
   const file = rows.reader && await WholeFile.open(path, source, job.encoding);
-  const storedLines = await file?.storedLines(job.collection) ?? 0;
-  const { resume, upsert } = job.flags;
-  if (resume && !file) throw new ValidationError("--resume needs a file with a row on each line, and not a pipe");
-  const extent = storedLines < Infinity ? `up to line ${grouped(storedLines)}` : "to its end";
-  if (storedLines > 0 && !upsert && !job.flags["from-row"]) {
-    const advice = resume ? "Only the lines after that are stored." : "--resume would store only the lines after that.";
-    // This is shown at once, since reading a large file takes a while.
-    job.tell(path, [`This file was imported into ${job.key} before, ${extent}. ${advice}`]);
-  }
-  const resumeAfter = resume ? storedLines : 0;
+  const resumeAfter = await resumePoint(job, path, file);
   const survey = new Survey(rows, job.columns, { changed: () => source.changed });
   await withProgress("Reading", async (advance) => {
     for await (const batch of rows.batches(advance, resumeAfter)) survey.see(batch);
@@ -71,14 +77,13 @@ async function look(job: Job, path: string, source: TextSource): Promise<Input> 
 async function storeFile(
   job: Job,
   { path, rows, survey, file, resumeAfter }: Input,
-  fromRow: number,
-  signal: AbortSignal,
+  shared: Pick<StoreOptions, "fromRow" | "signal" | "onStored">,
 ): Promise<void> {
   const collection = await job.open();
   const onSkip = job.flags["skip-bad"]
     ? (problem: string): void => note(`${nameOf(path)}: skipped ${problem}`)
     : undefined;
-  const options = { upsert: job.flags.upsert ?? false, fromRow, resumeAfter, onSkip, signal };
+  const options = { ...shared, upsert: job.flags.upsert ?? false, resumeAfter, onSkip };
   try {
     await withProgress(
       "Storing",
@@ -86,7 +91,7 @@ async function storeFile(
     );
   } catch (error) {
     // If the server is the trouble, waiting for it again would only delay the message.
-    if (job.tally.stoppedAt && (error instanceof ValidationError || signal.aborted)) {
+    if (job.tally.stoppedAt && (error instanceof ValidationError || shared.signal.aborted)) {
       await file?.leavePlace(collection, job.tally.stoppedAt);
     }
     throw error;
@@ -117,8 +122,11 @@ export async function importFiles(job: Job): Promise<string> {
     });
   }
   for (const { path, rows } of inputs) job.tell(path, rows.notes);
-  await job.open();
+  const collection = await job.open();
   using interrupt = onInterrupt();
-  for (const input of inputs) await about(input.path, () => storeFile(job, input, fromRow, interrupt.signal));
+  const advice = PackingAdvice.for(job);
+  const onStored = advice && ((entries: Entry[]): Promise<void> => advice.see(collection, entries));
+  const options = { fromRow, signal: interrupt.signal, onStored };
+  for (const input of inputs) await about(input.path, () => storeFile(job, input, options));
   return inputs[0].source.encoding;
 }

@@ -11,6 +11,8 @@ const TIME_KEYS = [
   ...["@timestamp", "timestamp", "time", "ts", "__REALTIME_TIMESTAMP", "@t", "t", "asctime", "datetime", "date"],
   ...["Timestamp", "Time", "T", "timeMillis", "instant", "time_iso8601", "time_local"],
 ];
+/** zap and Caddy write seconds with more decimals than a number holds. */
+const TIMES = { keys: TIME_KEYS, fraction: /"(?:ts|time|timestamp)":\d{10}\.\d+/ };
 /** With a time, one of these makes an object a log's record. A level will do, since pino may leave the message out. */
 const MESSAGE_KEYS = ["msg", "message", "MESSAGE", "Message", "@m", "@mt", "log", "short_message", "textPayload"];
 const LEVEL_KEYS = ["level", "levelname", "severity", "log.level", "Level", "LogLevel"];
@@ -32,7 +34,7 @@ function parser(findings: Findings): ParseLine {
   const timePlaces = new WeakMap<readonly string[], number[]>();
   return (text) => {
     if (!/^\s*\{\s*["}]/.test(text)) return undefined;
-    const row = jsonRow({ line: 0, text }, findings, TIME_KEYS);
+    const row = jsonRow({ line: 0, text }, findings, TIMES);
     if (row.problem) return undefined;
     let { names, values } = row;
     if (!timePlaces.has(names)) timePlaces.set(names, TIME_KEYS.map((key) => names.indexOf(key)).filter((i) => i >= 0));

@@ -4,7 +4,7 @@ import { ConflictError, ConnectionError, OutcomeUnknownError } from "../../../li
 import { addWithCheckpoint, type Checkpoint, handleOf, readCheckpoint } from "../../../lib/internal.ts";
 import type { Collection } from "../../../mod.ts";
 import { note } from "../../output/terminal.ts";
-import { isRowFault, type Pending, sentence, upsertAll } from "../store.ts";
+import { isRowFault, type Pending, sentence, timesOf, upsertAll } from "../store.ts";
 import type { Bookmark } from "./bookmark.ts";
 
 const RETRY_MS = 500;
@@ -36,9 +36,8 @@ async function storeWith(
   rows: Pending[],
   checkpoint: Checkpoint & { name: string },
 ): Promise<boolean> {
-  const times = new Map(rows.map(({ entry }) => [entry!.data, entry!.ts]));
-  const ids = await addWithCheckpoint(handleOf(collection), [...times.keys()], checkpoint, {
-    ts: (data) => times.get(data),
+  const ids = await addWithCheckpoint(handleOf(collection), rows.map(({ entry }) => entry!.data), checkpoint, {
+    ts: timesOf(rows),
     onError: (error, _data, index) => void (rows[index].error = error),
   });
   // Without ids, the checkpoint was already that far. That is our own doing if a reply was lost.

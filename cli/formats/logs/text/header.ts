@@ -3,7 +3,7 @@
  * goes word by word up to the level, and after that for as long as the words have the shape of one of these.
  */
 import { isLevel, isRareLevel } from "./levels.ts";
-import type { Parts } from "./parts.ts";
+import { type Parts, partsOf } from "./parts.ts";
 
 /** What nearly all the lines of a log have. One line cannot show whether `error` or `db:` begins its message. */
 export interface Habits {
@@ -25,7 +25,7 @@ const MOST_WORDS = 6;
 const MARK = String.raw`\]? {0,80}(-{1,3}(?=\s|$)|[:|](?=\s|$)|\t)?[ \t]{0,80}`;
 const WORD = new RegExp(
   String.raw`(?:\[((?:[^[\]]|\[[^[\]]{0,80}\]){0,200})\]|[(<]([^()<>]{1,80})[)>](?=[\s:])|` +
-    String.raw`([^\s[\]]{1,200}?)(?=:?(?:[\s[\]]|$)))${MARK}`,
+    String.raw`([^\s[\]]{0,199}[^\s[\]:])(?=:?(?:[\s[\]]|$)))${MARK}`,
   "y",
 );
 const MARK_AFTER_TIME = new RegExp(String.raw`(?:,(?= [A-Za-z]))?${MARK}`, "y");
@@ -46,18 +46,19 @@ function wordAt(line: string, at: number): Word | undefined {
 
 /** Takes a word as the level if it is one. After a plain word, which may be part of a sentence, it must stand out. */
 function takeLevel(parts: Parts, word: Word, line: string, habits: Habits, isAfterWord: boolean): boolean {
-  const [, logger, level, thread] = JOINED_LEVEL.exec(word.text) ?? [];
-  if (level === undefined) return false;
+  const joined = isLevel(word.text) ? undefined : JOINED_LEVEL.exec(word.text);
+  if (joined === null) return false;
+  const level = joined?.[2] ?? word.text;
   const isCapitals = level === level.toUpperCase();
-  if (!isLevel(level)) {
+  if (joined && !isLevel(level)) {
     const isOnlyLevel = (): boolean => !isLevel(wordAt(line, word.end)?.text ?? "");
     if (!isRareLevel(level) || !habits.levels || isAfterWord || level !== word.text || !isOnlyLevel()) return false;
   }
   const isSetOff = word.isBracketed || isCapitals || (word.mark !== "" && !isAfterWord && level === word.text);
   if (!isSetOff && (!habits.levels || isAfterWord || level !== word.text)) return false;
   parts.level = level;
-  if (logger) parts.logger = logger;
-  if (thread) parts.thread = thread;
+  parts.logger = joined?.[1] || undefined;
+  parts.thread = joined?.[3];
   return true;
 }
 
@@ -108,6 +109,7 @@ const isPlainWord = (word: Word): boolean => !word.isBracketed && !PROCESS.test(
 
 /** Whether plain words are a header's: each has a mark after it, or there is one and it does not begin a sentence. */
 function areHeaderWords(words: Word[], level: Word): boolean {
+  if (words.length === 0) return true;
   const loose = words.filter((word) => isPlainWord(word) && word.mark === "");
   return loose.length === 0 || (loose.length === 1 && (level.mark !== "" || !/^[A-Z][a-z]*$/.test(loose[0].text)));
 }
@@ -128,10 +130,11 @@ function readPrefix(parts: Parts, prefix: string, habits: Habits): Word[] | unde
  * Reads a line whose time lies from `start` to `end`. Without a time both are 0, and the line must begin with a level.
  */
 export function readHeader(line: string, start: number, end: number, habits: Habits): Parts | undefined {
-  const parts: Parts = { time: line.slice(start, end) || undefined };
-  const prefix = readPrefix(parts, line.slice(0, start).replace(/[[(<]$/, ""), habits);
+  const parts = partsOf({ time: line.slice(start, end) || undefined });
+  const isInBrackets = start > 0 && "[(<".includes(line[start - 1]);
+  const prefix = readPrefix(parts, line.slice(0, isInBrackets ? start - 1 : start), habits);
   if (!prefix) return undefined;
-  MARK_AFTER_TIME.lastIndex = end + Number(/[(<]/.test(line[start - 1] ?? "") && /[)>]/.test(line[end] ?? ""));
+  MARK_AFTER_TIME.lastIndex = isInBrackets && (line[end] === ")" || line[end] === ">") ? end + 1 : end;
   const mark = MARK_AFTER_TIME.exec(line)![1] ?? "";
   const afterTime: Word = { text: "", isBracketed: false, mark, end: MARK_AFTER_TIME.lastIndex };
   if (end > 0 && afterTime.end === end && line[end] !== "[") return undefined;
@@ -139,15 +142,15 @@ export function readHeader(line: string, start: number, end: number, habits: Hab
   let last = afterTime;
   const before: Word[] = [];
   for (let word; parts.level === undefined && before.length < MOST_WORDS && (word = wordAt(line, last.end));) {
-    const trial: Parts = {};
-    if (takeLevel(trial, word, line, habits, before.some(isPlainWord)) && areHeaderWords(before, word)) {
-      Object.assign(parts, trial);
-    } else if (end === 0) return undefined;
-    else before.push(word);
+    if (!areHeaderWords(before, word) || !takeLevel(parts, word, line, habits, before.some(isPlainWord))) {
+      if (end === 0) return undefined;
+      before.push(word);
+    }
     last = word;
   }
   if (parts.level !== undefined) {
-    takeAll(parts, [...prefix, ...before]);
+    takeAll(parts, prefix);
+    takeAll(parts, before);
     parts.message = line.slice(takeAfterLevel(parts, line, last, habits));
     return parts;
   }

@@ -10,3 +10,8 @@ export interface Parts {
   context?: string;
   message?: string;
 }
+
+/** The parts with every field there, if only as `undefined`. Objects of one shape are much quicker to work with. */
+export function partsOf({ time, level, pid, thread, logger, context, message }: Parts): Parts {
+  return { time, level, pid, thread, logger, context, message };
+}

@@ -55,8 +55,16 @@ function formatFor(habits: Habits, leastStart: number): LogFormat {
         notes.add(`${line.unknownZone} is not a known zone, so those times are read as local ones (--tz overrides).`);
       }
       const { time, level, pid, thread, logger, context, message } = line.parts;
-      const texts = [thread, logger, context, message].map((part) => part || undefined);
-      return { names: NAMES, values: [time, level, typedValue(pid), ...texts], time: line.time };
+      const values = [
+        time,
+        level,
+        typedValue(pid),
+        thread || undefined,
+        logger || undefined,
+        context || undefined,
+        message || undefined,
+      ];
+      return { names: NAMES, values, time: line.time };
     },
     // A time with nothing after it is a table of one column.
     claims: (_text, { values }) => values[1] !== undefined || values[6] !== undefined,

@@ -61,7 +61,7 @@ export function findTime(text: string): FoundTime | undefined {
   if (count) return { start: 0, end: count.length, time: timeIn(count)!, isClockOnly: false };
   const match = TIME.exec(text.slice(0, REACH));
   if (!match) return undefined;
-  const [all, dated, milliseconds, month, day, clock] = match;
+  const { 0: all, 1: dated, 2: milliseconds, 3: month, 4: day, 5: clock } = match;
   const start = match.index;
   if (!dated) {
     const time = month ? withoutYear(month, day, clock) : clock;

@@ -36,7 +36,7 @@ export const cri: Wrapper = {
   unwrap(line) {
     const match = CRI_LINE.exec(line);
     if (!match) return undefined;
-    const [prefix, time, stream, tag] = match;
+    const { 0: prefix, 1: time, 2: stream, 3: tag } = match;
     const text = line.slice(prefix.length);
     return { names: CRI_NAMES, values: [time, stream], time, text, source: stream, isPartial: tag === "P" };
   },
