@@ -18,6 +18,7 @@ const PARTS: Record<string, () => Promise<{ run(stage: Stage): Promise<void> }>>
   contrast: () => import("./contrast.ts"),
   dashboard: () => import("./dashboard.ts"),
   writes: () => import("./writes.ts"),
+  transactions: () => import("./transactions.ts"),
   upkeep: () => import("./upkeep.ts"),
   hundred_million: () => import("./hundred_million.ts"),
 };

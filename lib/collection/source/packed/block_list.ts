@@ -5,9 +5,17 @@ import { IdSet } from "../../columns/id_set.ts";
 import type { Handle } from "../../storage/handle.ts";
 import type { Shard } from "../../storage/shard.ts";
 import { timesOf } from "../range.ts";
-import { type BlockList, type BlockRequest, type BlockVisitor, noWork, type Selector } from "../source.ts";
-import { piecesOf, type Snapshot } from "./directory.ts";
+import {
+  type BlockInfo,
+  type BlockList,
+  type BlockRequest,
+  type BlockVisitor,
+  noWork,
+  type Selector,
+} from "../source.ts";
+import type { Snapshot } from "./directory.ts";
 import type { Piece } from "./piece.ts";
+import { type Shelf, shelfOf, shelvesOf } from "./shelves.ts";
 import { shareIds, successorsOf } from "./successors.ts";
 import { mayMatch } from "./summaries.ts";
 
@@ -39,7 +47,8 @@ export class PackedBlockList implements BlockList {
 
   async read(visitor: BlockVisitor): Promise<void> {
     let { snapshot } = this;
-    let gone = await this.#visit(piecesOf(snapshot), visitor);
+    const tail = snapshot.tail.size > 0 ? [shelfOf([snapshot.tail])] : [];
+    let gone = await this.#visit([...shelvesOf(snapshot.blocks), ...tail], visitor);
     // Some blocks were merged or written anew before they were read. Their successors may also have items that have
     // been visited already, or that are newer than the query, and those are left out.
     while (gone.length > 0) {
@@ -50,27 +59,29 @@ export class PackedBlockList implements BlockList {
         if (next.pieces.some((other) => shareIds(piece, other))) { for (const id of block.unpackIds()) given.add(id); }
       }
       snapshot = next.snapshot;
-      gone = await this.#visit(next.pieces, visitor, (id) => id <= this.lastId && !given.has(id));
+      gone = await this.#visit([shelfOf(next.pieces)], visitor, (id) => id <= this.lastId && !given.has(id));
     }
   }
 
   /** Visits the pieces that may have matches, and gives those that turned out to be gone. */
-  async #visit(pieces: readonly Piece[], visitor: BlockVisitor, isDue?: (id: number) => boolean): Promise<Piece[]> {
+  async #visit(shelves: readonly Shelf[], visitor: BlockVisitor, isDue?: (id: number) => boolean): Promise<Piece[]> {
     const { selector, request: { columns, pace } } = this;
     const [first, last] = this.#times;
     const withTimes = [...new Set([...columns, CHANGED])];
     const isInside = ({ earliest, latest }: Piece): boolean => earliest.score >= first && latest.score <= last;
     const columnsOf = (piece: Piece): readonly string[] => isInside(piece) ? columns : withTimes;
     const needed = (piece: Piece): boolean => !visitor.skips?.(piece);
-    const inRange = pieces.filter(({ earliest, latest }) => latest.score >= first && earliest.score <= last);
-    const ordered = visitor.arrange?.(inRange) ?? inRange;
+    const inOrder = <Info extends BlockInfo>(all: readonly Info[]): Info[] => {
+      const inRange = all.filter(({ earliest, latest }) => latest.score >= first && earliest.score <= last);
+      return visitor.arrange?.(inRange) ?? inRange;
+    };
     const hasTerms = selector.terms.groups.length > 0;
     const gone: Piece[] = [];
 
-    // Summaries are asked for in growing batches, so that a query that stops early has looked at few of them.
-    for (let at = 0, size = hasTerms && visitor.skips ? 4 : Infinity; at < ordered.length; at += size, size *= 4) {
-      const batch = ordered.slice(at, at + size);
-      await pace.each(hasTerms ? await mayMatch(this.handle, this.shard, selector, batch.filter(needed)) : batch, {
+    for (const shelf of inOrder(shelves)) {
+      if (visitor.skips?.(shelf)) continue;
+      const pieces = inOrder(shelf.pieces);
+      await pace.each(hasTerms ? await mayMatch(this.handle, this.shard, selector, pieces.filter(needed)) : pieces, {
         needed,
         weight: (piece) => piece.hasColumns(columnsOf(piece)) ? 0 : WEIGHT,
         load: (piece) => piece.columns(columnsOf(piece), pace.number),
