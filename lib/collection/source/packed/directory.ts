@@ -74,6 +74,22 @@ export async function look(handle: Handle, shard: Shard, selector?: Selector): P
   }
 }
 
+/** The last snapshot, if it had this id among its blocks. It may be out of date: see `hasSameBlocks`. */
+export function lastSnapshotWith({ database, prefix }: Shard, id: number): Snapshot | undefined {
+  const { snapshot } = latest.get(database, prefix, () => ({}));
+  return snapshot && id <= snapshot.lastId && id < snapshot.tail.earliest.id ? snapshot : undefined;
+}
+
+/** Whether the shard still has the blocks of the snapshot. It needs no script, and is far quicker than `look`. */
+export async function hasSameBlocks(handle: Handle, shard: Shard, { version }: Snapshot): Promise<boolean> {
+  const key = `${shard.prefix}meta`;
+  handle.prepare(shard, true);
+  // If something else has made the key, `look` will say so.
+  return version === await shard.database.command(["HGET", key, "version"], { key }).catch((error) => {
+    if (!/WRONGTYPE/.test(error.message)) throw error;
+  });
+}
+
 function remember(place: { snapshot?: Snapshot }, snapshot: Snapshot | undefined): Snapshot | undefined {
   const old = place.snapshot;
   // Two looks at the same time can each make objects for the same new blocks. Only the first one's are kept.

@@ -12,7 +12,7 @@ import { NO_BLOCKS } from "../source.ts";
 import type { BlockList, BlockRequest, Fetched, Moment, Selector, Source } from "../source.ts";
 import type { StoredRow } from "./block/mod.ts";
 import { PackedBlockList } from "./block_list.ts";
-import { look, piecesOf, type Snapshot } from "./directory.ts";
+import { hasSameBlocks, lastSnapshotWith, look, piecesOf, type Snapshot } from "./directory.ts";
 import type { Piece } from "./piece.ts";
 import { successorsOf } from "./successors.ts";
 import { decodeStored, textOf } from "./tail.ts";
@@ -91,7 +91,12 @@ export class PackedSource implements Source {
   }
 
   async getWhole(target: string): Promise<Row | undefined> {
-    return (await this.get([target], "", undefined))[0];
+    const { handle, shard } = this;
+    const id = Number(target.slice(1));
+    const known = handle.isOpen("read") && !handle.deleting && lastSnapshotWith(shard, id);
+    if (!known) return (await this.get([target], "", undefined))[0];
+    const snapshot = await hasSameBlocks(handle, shard, known) ? known : await look(handle, shard);
+    return (await this.#rows(snapshot, [id], undefined)).get(id);
   }
 
   /** The items were picked from this source's blocks and never change, so they need no second test. */
