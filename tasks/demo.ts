@@ -105,12 +105,23 @@ async function demo(): Promise<void> {
     (await tickets.oldDataForUniqueValue("slow-search")).map((old) => [old.field, String(old.value), old._ts_admin]),
   );
 
+  const differences = await requests.contrast({ filter: "ms:>500" });
+  const percent = (share: number): string => `${(share * 100).toFixed(1)}%`;
+  show(
+    'What do the slow requests have in common? requests.contrast({ filter: "ms:>500" })',
+    ["field", "value", "of the slow", "of the others"],
+    differences.map((
+      { field, value, share, otherShare },
+    ) => [field, String(value), percent(share), percent(otherShare)]),
+  );
+
   const task = Deno.execPath().includes("_npx") ? "npx -y deno@2 task" : "deno task";
   console.log(`
 Next:
-  ${task} rh web demo:request  the dashboard: click p95 on the ms card to see the incident
-  ${task} shell demo:request   a REPL with these requests loaded
-  ${task} rh server stop       stop the local Redis, if the demo started it`);
+  ${task} rh web demo:request                  the dashboard: drag across the tail of the ms card
+  ${task} shell demo:request                   a REPL with these requests loaded
+  ${task} rh contrast demo:request "ms:>500"   name the incident from the terminal
+  ${task} rh server stop                       stop the local Redis, if the demo started it`);
 }
 
 await ensureRedis();

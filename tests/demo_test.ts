@@ -15,5 +15,7 @@ redisTest("the demo runs twice, and shows finds, counts, history and what to try
       /Logged 6000 .*req-\d+ +50\d.*30:min +\d+.*state: open \| assigned.*state +open.*rh web.*shell/s,
     );
     assert.match(new TextDecoder().decode(stdout), /p95\(ms\) +count\n[- ]+\n +\/search +eu-west +\d{3,} /);
+    const causes = new TextDecoder().decode(stdout).split("of the others")[1].split("\n").slice(2, 4).sort();
+    assert.match(causes.join(), /^ +region +eu-west +100\.0%.*, +uri +\/search +100\.0%/);
   }
 });

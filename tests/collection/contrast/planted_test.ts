@@ -9,7 +9,8 @@ const SIZE = 2000;
 async function hits(make, cause, isHit): Promise<number> {
   let count = 0;
   for (let seed = 1; seed <= RUNS; seed++) {
-    const c = make();
+    // A packed collection is much quicker to fill, and gives the same rows.
+    const c = make({ packed: true });
     await c.addMany(traffic(seed, SIZE, cause), { ts: ({ line }) => new Date(START + line * 1000) });
     if (await isHit(c)) count++;
     await c.clearKeyspace();
