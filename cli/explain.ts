@@ -1,8 +1,18 @@
 /** Says why a query may have found nothing, or not what was meant. */
 import { RedisHelperError } from "../lib/errors.ts";
-import { durationOf, lookUp, parseSearch, pathsOfField, readTerms, splitList, termsOfSearch } from "../lib/internal.ts";
+import {
+  durationOf,
+  lookUp,
+  parseField,
+  parseSearch,
+  pathsOfField,
+  readTerms,
+  splitList,
+  splitReference,
+  termsOfSearch,
+} from "../lib/internal.ts";
 import { Collection } from "../mod.ts";
-import { durationsComparedAsText, fieldMeant, slipsIn } from "./hints.ts";
+import { durationsComparedAsText, fieldMeant, shown, slipsIn } from "./hints.ts";
 import { clockTime, EXACT_TIME, type Item, timeOf } from "./output/items.ts";
 import { withReadProgress } from "./output/progress.ts";
 import { note } from "./output/terminal.ts";
@@ -27,7 +37,23 @@ function exampleOf(field: string, sample: readonly Item[]): unknown {
   return sample.map((item) => lookUp(item, field)).find((value) => value !== undefined && value !== null);
 }
 
-/** Notes each field, or part of a computed field, that no item has. `searched` are those that `--search` names. */
+/** What to try in place of a field that no item has. */
+async function adviceOnMissing(collection: Collection, field: string, known: ReadonlySet<string>): Promise<string> {
+  const meant = fieldMeant(field, known);
+  const outer = [...known].findLast((path) => field.startsWith(`${path}.`));
+  const holdsKeys = outer !== undefined && ![...known].some((path) => path.startsWith(`${outer}.`));
+  if (!holdsKeys || parseField(meant ?? "").formula) return meant ? ` Did you mean ${quoted(meant)}?` : "";
+  const { referenceFields = [] } = await collection.definition();
+  const [, other] = referenceFields.map(splitReference).find((parts) => parts![0] === outer) ?? [];
+  if (other) return ` \`rh find ${other}\` shows the fields of the items that ${outer} refers to.`;
+  return ` If ${outer} names an item of another collection, say so first: ` +
+    `rh create ${collection.baseKey} --reference ${outer}=NAMESPACE:NAME`;
+}
+
+/**
+ * Notes each field that no item has, and each computed field that never has a value. `searched` are the fields that
+ * `--search` names. Gives the items that it has looked at.
+ */
 async function noteMissing(
   collection: Collection,
   fields: string[],
@@ -38,25 +64,25 @@ async function noteMissing(
   const known = new Set(["_id", "_ts", ...sample.flatMap((item) => pathsIn(item))]);
   const isAbsent = async (field: string): Promise<boolean> => {
     const filter = { [field]: { not: null } };
-    return !known.has(field) &&
-      await withReadProgress(() => collection.count("", { ...options, search: undefined, filter })) === 0;
+    return await withReadProgress(() => collection.count("", { ...options, search: undefined, filter })) === 0;
   };
+  // In a range without items every field is absent, and that says nothing about its name.
+  const hasItems = await collection.count("", { ...options, search: undefined, filter: undefined }) !== 0;
   const where = hasRange(options) ? " in that range" : "";
   const missing = new Set<string>();
-  for (const field of new Set([...fields, ...searched])) {
+  for (const field of new Set([...fields, ...searched]).difference(known)) {
+    if (!hasItems || !await isAbsent(field)) continue;
     const paths = pathsOfField(field);
-    // A stored field may have the name of a formula whose parts no item has.
-    if (paths.every((path) => known.has(path)) || !await isAbsent(field)) continue;
-    for (const path of paths) if (path === field || await isAbsent(path)) missing.add(path);
+    for (const path of paths) if (path === field || (!known.has(path) && await isAbsent(path))) missing.add(path);
+    const example = paths.length === 1 && !missing.has(paths[0]) ? exampleOf(paths[0], sample) : undefined;
+    if (example === undefined) continue;
+    note(`${field} has no value for any item${where}. ${paths[0]} holds values such as ${shown(example)}.`);
   }
   for (const field of missing) {
-    const meant = fieldMeant(field, known);
-    const advice = meant
-      ? ` Did you mean ${quoted(meant)}?`
-      : searched.includes(field)
-      ? " To search for words with a colon, put them in double quotes."
-      : "";
-    note(`No item${where} has the field ${quoted(field)}.${advice}`);
+    const otherwise = searched.includes(field) ? " To search for words with a colon, put them in double quotes." : "";
+    note(
+      `No item${where} has the field ${quoted(field)}.${await adviceOnMissing(collection, field, known) || otherwise}`,
+    );
   }
   return sample;
 }

@@ -45,13 +45,17 @@ export function durationsComparedAsText(filters: readonly string[], search = "")
   });
 }
 
+/** A stored value, short enough for a message. */
+export function shown(value: unknown): string {
+  return typeof value === "string" ? quoted(value) : display(value).slice(0, 40);
+}
+
 /** Says how many values a measure has passed over, and what would make numbers of them. */
 export function adviceOnSkipped({ field, count, example }: SkippedValues): string {
-  const shown = typeof example === "string" ? quoted(example) : display(example).slice(0, 40);
   const what = `Skipped ${counted(count, "value")} of ${field} that ${
     count === 1 ? "is not a number" : "are not numbers"
   }`;
-  const sentence = `${what}, such as ${shown}.`;
+  const sentence = `${what}, such as ${shown(example)}.`;
   if (durationOf(example) !== null) return `${sentence} duration(${field}) reads lengths of time, as milliseconds.`;
   // `001457`, `1,234` and `$12.50` are kept as text by an import that is not told otherwise.
   const isNumeric = typeof example === "string" && /^[-+($€£\s]*\d[\d,.]*(?:e[-+]?\d+)?[-)\s]*$/i.test(example);

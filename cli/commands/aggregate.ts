@@ -37,7 +37,7 @@ export const command = defineCommand({
       help: "Order by these; - in front is descending (default: the first measure, largest first)",
     },
     "limit": { value: "N", short: "n", help: "How many rows to show (default: all)" },
-    "format": { value: "FORMAT", choices: AGGREGATE_FORMATS, help: "How to print the rows (default: table)" },
+    "format": { value: "FORMAT", choices: AGGREGATE_FORMATS, help: "How to print the rows" },
     "exit-code": { help: "Exit with 1 if there is a row, for an alert" },
     ...READ_FLAGS,
   },

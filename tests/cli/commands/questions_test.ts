@@ -61,6 +61,8 @@ rhTest("rh speaks up where an answer is plausible and wrong", async ({ connectio
     const [args, hint] of [
       ["aggregate a:log sum(price*stock)", /No item has the field "price\*stock". Did you mean "price \* stock"\?/],
       [["aggregate", "a:log", "sum(price * stok)"], /No item has the field "stok". Did you mean "stock"\?/],
+      ["top a:log hour(status)", /hour\(status\) has no value for any item. status holds values such as 200/],
+      ["top a:log message.country", /If message names an item .* rh create a:log --reference message=NAMESPACE:NAME/],
       ["top a:log rout(req.url)", /Did you mean "route\(req.url\)"\?/],
       ["find a:log --filter took:>1s", /took:>1s compares text.*--filter 'duration\(took\):>1s'/],
       ["count a:log --search took:>1s", /duration\(took\)/],

@@ -103,6 +103,7 @@ Deno.test("the parts of a time agree with Temporal around changes of clocks", ()
   }
   check(FUNCTIONS.hour({ zone: "Europe/Paris" }), [
     ["2024-03-14 09:30", 9],
+    ["2024/03/14 09:30:01,5", 9],
     ["2024-03-14T09:30:00Z", 10],
     ...["2024", "2024-13-01", 1710408600, new Date(NaN), new Date(8.64e15)].map((value) => [value, null]),
   ]);

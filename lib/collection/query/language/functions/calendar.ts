@@ -44,9 +44,11 @@ class Clock {
 /** Milliseconds since 1970 for a `Date`, or for text that has at least a year and a month. Otherwise `NaN`. */
 function timeOf(value: unknown, zone: string): number {
   if (value instanceof Date) return value.getTime();
-  if (typeof value !== "string" || value.length > 60 || !/^\s*\d{4}-\d/.test(value)) return NaN;
+  if (typeof value !== "string" || value.length > 60 || !/^\s*\d{4}[-/]\d/.test(value)) return NaN;
+  // Tables often write `2024/03/14`, and logs a comma before the fraction of a second.
+  const text = value.replaceAll("/", "-").replace(",", ".");
   try {
-    return Math.floor(timestampSpan(value, zone, "")[0] / 1000);
+    return Math.floor(timestampSpan(text, zone, "")[0] / 1000);
   } catch {
     return NaN;
   }
