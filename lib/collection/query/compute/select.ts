@@ -142,8 +142,8 @@ export function narrowTo(rows: Rows, block: Block, predicate: Predicate): Rows {
   if ("any" in predicate) {
     return narrowToAny(rows, block, predicate.any.map((part) => (tried) => narrowTo(tried, block, part)));
   }
-  const names = predicate.field === EVERY_FIELD ? block.leaves! : [predicate.field];
-  const columns = names.map((name) => block.columns.get(name)!);
+  if (predicate.field !== EVERY_FIELD) return narrowColumn(rows, block.columns.get(predicate.field)!, predicate);
+  const columns = block.leaves!.map((name) => block.columns.get(name)!);
   return narrowToAny(rows, block, columns.map((column) => (tried) => narrowColumn(tried, column, predicate)));
 }
 

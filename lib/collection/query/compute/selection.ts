@@ -21,6 +21,7 @@ export class Selection {
   /** The wanted fields are worked out apart from those that the filter tests, and so only for the rows that pass. */
   readonly #tested: ComputedColumns;
   readonly #wanted: ComputedColumns;
+  readonly #faults: Map<string, string>;
   #checked?: Promise<void>;
 
   /** The collection must be open, since its definition says which fields are references. */
@@ -30,13 +31,14 @@ export class Selection {
     const surroundings = { collection: handle.baseKey, timeColumn, zone: options.tsTz, references };
     this.#tested = new ComputedColumns(surroundings, query.filter?.fields ?? []);
     this.#wanted = new ComputedColumns(surroundings, wanted);
-    this.columns = [...this.#tested.stored.union(this.#wanted.stored)];
+    this.columns = [...new Set([...this.#tested.stored, ...this.#wanted.stored])];
+    this.#faults = new Map([...this.#tested.faults, ...this.#wanted.faults]);
   }
 
   /** Rejects if a field is neither a formula that can be read nor a stored name. Mostly there is nothing to wait for. */
   check(): Promise<void> | undefined {
-    const faults = [...this.#tested.faults, ...this.#wanted.faults];
-    return faults.length > 0 ? this.#checked ??= refuseUnreadable(this.query.handle, new Map(faults)) : undefined;
+    if (this.#faults.size === 0) return undefined;
+    return this.#checked ??= refuseUnreadable(this.query.handle, new Map(this.#faults));
   }
 
   /** What storage knows of a block, without its least and greatest values for fields that are computed here. */

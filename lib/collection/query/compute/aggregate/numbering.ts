@@ -65,8 +65,8 @@ export class Values {
   /** The number of `null`, once it has been met. */
   nullNumber = -1;
   size = 0;
-  /** About how much memory it holds. */
-  bytes = 0;
+  /** What the keys, the arrays and the texts that are kept take. */
+  #entryBytes = 0;
   /**
    * The dictionary that all strings so far have come from. Its codes already tell them apart, which spares hashing
    * them. Once a string comes from elsewhere this is `null`, and all strings are keys of `#numbers`.
@@ -81,12 +81,19 @@ export class Values {
 
   constructor(readonly where: string, readonly keepsValues: boolean) {}
 
+  /** About how much memory it holds. */
+  get bytes(): number {
+    return 8 * this.size + this.#entryBytes;
+  }
+
   #add(value: unknown): number {
     if (this.size >= MOST_VALUES) {
       throw new LimitError(`${this.where} has over ${MOST_VALUES} values. Narrow the query`);
     }
-    if (this.keepsValues) this.list.push(value === 0 ? 0 : value);
-    this.bytes += this.keepsValues && typeof value === "string" ? ENTRY_BYTES + value.length : 8;
+    if (this.keepsValues) {
+      this.list.push(value === 0 ? 0 : value);
+      if (typeof value === "string") this.#entryBytes += ENTRY_BYTES + value.length;
+    }
     if (value === null) this.nullNumber = this.size;
     return this.size++;
   }
@@ -101,7 +108,7 @@ export class Values {
 
   #remember(key: number | string, number: number): void {
     this.#numbers.set(key, number);
-    this.bytes += ENTRY_BYTES + (typeof key === "string" ? key.length : 0);
+    this.#entryBytes += ENTRY_BYTES + (typeof key === "string" ? key.length : 0);
   }
 
   #keyStrings(): void {
@@ -121,7 +128,7 @@ export class Values {
     const value = dictionary.value(code);
     if (!Array.isArray(value)) return this.#numberOf(value, dictionary.text(code)) + 1;
     const numbers = [...new Set(elementsOf(value).map((element) => this.#numberOf(element)))];
-    this.bytes += ENTRY_BYTES + 8 * numbers.length;
+    this.#entryBytes += ENTRY_BYTES + 8 * numbers.length;
     return -this.#arrays.push(numbers);
   }
 
