@@ -3,9 +3,11 @@ import { QueryMemory } from "../columns/memory.ts";
 import { sourceOf } from "../source/open.ts";
 import type { Fetched, Selector, Source } from "../source/source.ts";
 import type { Handle } from "../storage/handle.ts";
+import type { Referenced } from "./compute/computed/columns.ts";
 import { type Condition, conditionOfTerms } from "./language/condition.ts";
 import { type ParsedFilter, parseFilter } from "./language/filter.ts";
 import { type ParsedTerms, parseTerms } from "./language/terms.ts";
+import { referencesOf } from "./result/referenced_items.ts";
 
 export interface QueryOptions {
   insertTs?: boolean;
@@ -20,9 +22,10 @@ export class Query implements Selector {
   readonly terms: ParsedTerms;
   readonly filter?: ParsedFilter;
   readonly insertTs: boolean;
-  readonly memory: QueryMemory;
+  memory: QueryMemory;
   now?: number;
   #termConditions?: Condition[];
+  #references?: Referenced[];
 
   /** `fields` are those that its rows have, if not all. */
   constructor(readonly handle: Handle, terms: unknown, readonly options: QueryOptions, readonly fields?: Fetched) {
@@ -34,6 +37,16 @@ export class Query implements Selector {
 
   get termConditions(): Condition[] {
     return this.#termConditions ??= this.terms.groups.map(conditionOfTerms);
+  }
+
+  /** What it has learnt of the items that this collection refers to. The collection must be open. */
+  get references(): Referenced[] {
+    return this.#references ??= referencesOf(this.handle, this.memory);
+  }
+
+  /** Drops what it has learnt so far. A query that never ends does this between looks, to see referenced items anew. */
+  forget(): void {
+    [this.#references, this.memory] = [undefined, new QueryMemory(this.handle.baseKey)];
   }
 
   /** The column with the times that its ranges and its order go by. */

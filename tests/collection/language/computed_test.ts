@@ -1,5 +1,5 @@
 import { test } from "../setup.ts";
-import { assert, error, onEveryRoute, range, valuesOf, watch } from "./setup.ts";
+import { assert, error, onEveryRoute, range, tuned, valuesOf, watch } from "./setup.ts";
 
 const listed = (c, options, terms = "") => c.find(terms, { itemFormat: "{n}", desc: false, limit: null, ...options });
 
@@ -142,6 +142,48 @@ onEveryRoute("a path goes through references, to the items as they are now", asy
   assert.deepEqual(await totals("user.country"), [["US", 11], [null, 4]]);
 });
 
+onEveryRoute("every query follows references, also as the first call of an object", async ({ make, fill }) => {
+  const { users, orders } = await shop(make, fill);
+  const options = { filter: "user.age:20" };
+  assert.equal(await make().count("", options), 1);
+  assert.equal((await make().random("", options)).n, 1);
+  assert.equal((await make().page("", options)).items[0].n, 1);
+  assert.equal((await make().histogram("", options))[0].count, 1);
+  const [row] = await make().aggregate("count", "", { ...options, by: "user.country", bucket: "1h" });
+  assert.equal(row["user.country"], "US");
+
+  const follower = make();
+  const tail = follower.tail("", { ...options, itemFormat: "{n}" });
+  await follower.size();
+  await orders.addMany([{ n: 4, user: "ada" }, { n: 5, user: "bob" }]);
+  assert.equal((await tail.next()).value, "5");
+  await users.update("ada", { age: 20 });
+  await orders.add({ n: 6, user: "ada" });
+  assert.equal((await tail.next()).value, "6");
+  await tail.return();
+  assert.equal(await make().deleteWhere("", { filter: "user.country:US" }), 2);
+});
+
+test("beside a second writer, each item counts once under its reference", async ({ make }) => {
+  using _ = tuned({ segmentItems: 50 });
+  await make({ uniqueField: "name" }, "user").addMany(range(400).map((name) => ({ name, odd: name % 2 })));
+  const [orders, writer] = range(2).map(() => make({ referenceFields: "user--t:user" }));
+  const ids = await orders.addMany(range(1000).map((n) => ({ user: n % 400, price: 2, qty: 3 })));
+  let isWriting = true;
+  const writing = (async () => {
+    for (let n = 0; isWriting; n++) await writer.update(ids[n * 37 % 1000], { seen: n });
+  })();
+  try {
+    for (const _ of range(10)) {
+      const rows = await orders.aggregate("sum(price * qty)", "", { by: "user.odd", search: "3" });
+      assert.deepEqual(valuesOf(rows), [[0, 3000], [1, 3000]]);
+    }
+  } finally {
+    isWriting = false;
+    await writing;
+  }
+});
+
 onEveryRoute("loadRefData loads arrays of references, and paths into arrays", async ({ make, fill }) => {
   const { orders } = await shop(make, fill);
   const [first, second] = await orders.find("", { loadRefData: true, desc: false });
@@ -167,9 +209,12 @@ test("each referenced item is fetched once, in batches", async ({ make, connecti
   const { calls } = watch(connection);
   const rows = await orders.aggregate("count", "", { by: "user.a", filter: "user.b:0" });
   assert.deepEqual(valuesOf(rows), [[0, 150], [1, 150]]);
-  const fetches = calls.filter(({ name }) => name === "get").map(({ args }) => args.filter((arg) => /^=u/.test(arg)));
-  assert.equal(fetches.flat().length, 30);
-  assert.ok(fetches.length < 30);
+  const fetches = () =>
+    calls.splice(0).filter(({ name }) => name === "get").map(({ args }) => args.filter((arg) => /^=u/.test(arg)));
+  const batches = fetches();
+  assert.deepEqual([batches.flat().length, batches.length < 30], [30, true]);
+  assert.equal((await Array.fromAsync(orders.scan("", { filter: "user.a:*" }))).length, 900);
+  assert.equal(fetches().flat().length, 30);
 });
 
 onEveryRoute("many references give the same answers from the other collection's columns", async ({ make, fill }) => {

@@ -78,6 +78,11 @@ onEveryRoute("a search can name fields, compare, negate and group", async ({ fil
   });
 });
 
+onEveryRoute("a word is found among thousands of fields", async ({ fill }) => {
+  const c = await fill(range(30).map((n) => Object.fromEntries(range(100).map((k) => [`f${n}.${k}`, `w${n}x${k}`]))));
+  assert.equal(await c.count("", { search: "w29x99 OR w3x0" }), 2);
+});
+
 onEveryRoute("no text is an error", async ({ fill }) => {
   const c = await fill(LINES);
   await check(c, {

@@ -62,6 +62,7 @@ export function tail(handle: Handle, terms: unknown, options: TailOptions = {}):
     await query.run(([source]) => source.time(query));
     for (let [position, pause] = [0, 0]; !signal?.aborted;) {
       const now = await look();
+      query.forget();
       try {
         for await (const rows of merged(now.map((one, i) => written(query, before[i]?.summary, one)), false)) {
           for (const item of await shape.present(rows, position)) {

@@ -5,7 +5,6 @@
 import type { Block } from "../../columns/block.ts";
 import type { BlockInfo } from "../../source/source.ts";
 import type { Query } from "../query.ts";
-import { referencesOf } from "../result/referenced_items.ts";
 import { refuseUnreadable } from "../result/unreadable_fields.ts";
 import { ComputedColumns } from "./computed/columns.ts";
 import { narrowTo, type Rows } from "./select.ts";
@@ -26,8 +25,7 @@ export class Selection {
 
   /** The collection must be open, since its definition says which fields are references. */
   constructor(readonly query: Query, wanted: readonly string[]) {
-    const { handle, timeColumn, options, memory } = query;
-    const references = referencesOf(handle, memory);
+    const { handle, timeColumn, options, references } = query;
     const surroundings = { collection: handle.baseKey, timeColumn, zone: options.tsTz, references };
     this.#tested = new ComputedColumns(surroundings, query.filter?.fields ?? []);
     this.#wanted = new ComputedColumns(surroundings, wanted);

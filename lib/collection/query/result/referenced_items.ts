@@ -99,9 +99,18 @@ class ReferencedItems implements Referenced {
     return this.#places.get(name);
   }
 
+  /** The items that have been read so far lack the new path, so they will be read again. */
+  #addPath(path: string): void {
+    this.#paths.push(path);
+    this.#values.push([]);
+    for (const list of [...this.#values, this.#idsToAdd]) list.length = 0;
+    this.#places.clear();
+    [this.#reader, this.#hasAll] = [undefined, false];
+  }
+
   reader(path: string): (key: unknown) => unknown {
     if (nameFault(path)) return () => null;
-    if (!this.#paths.includes(path)) this.#values[this.#paths.push(path) - 1] = [];
+    if (!this.#paths.includes(path)) this.#addPath(path);
     const values = this.#values[this.#paths.indexOf(path)];
     return (key) => isKey(key) ? values[this.#placeOf(key) ?? -1] ?? null : null;
   }
@@ -159,7 +168,7 @@ class ReferencedItems implements Referenced {
   }
 }
 
-/** New ones each time, since another collection can change without this one's knowledge. */
+/** These must not outlive a query, since nothing tells them when the other collections change. */
 export function referencesOf(handle: Handle, memory: QueryMemory): Referenced[] {
   return referenceFieldsOf(handle).map(([field, other]) => new ReferencedItems(field, other, memory));
 }
