@@ -1,5 +1,5 @@
 import * as fc from "fast-check";
-import { CHANGED, pack, textsOf } from "../../../../lib/collection/columns/column.ts";
+import { CHANGED, EVERY_FIELD, pack, textsOf, valueAt } from "../../../../lib/collection/columns/column.ts";
 import { Vocabulary } from "../../../../lib/collection/columns/dictionary.ts";
 import { exactly, shapeAt, sourcesOf, textsAtPath, valueIn } from "../../../../lib/collection/columns/paths.ts";
 import { decodeItem, NO_FIELDS } from "../../../../lib/collection/item/item.ts";
@@ -65,9 +65,11 @@ function check(rows, paths) {
   }
 
   // A search of the leaves must meet every value, and no value that the item lacks.
-  if (whole.leaves.length > 100) return parts;
-  const found = (item) => new Set(whole.leaves.flatMap((leaf) => scalarsIn(valueIn(item, leaf))));
-  for (const item of items) assert.deepEqual(found(item), new Set(Object.values(item).flatMap(scalarsIn)));
+  const leaves = whole.leaves.map((leaf) => columnOf(parts, leaf));
+  items.forEach((item, row) => {
+    const found = new Set(leaves.flatMap((column) => scalarsIn(valueAt(column, row))));
+    assert.deepEqual(found, new Set(Object.values(item).flatMap(scalarsIn)));
+  });
   return parts;
 }
 
@@ -170,7 +172,11 @@ Deno.test("keys that are ids do not get a part each, and common keys beside them
   const parts = check(rowsOf(items), ["k7", "ms", "by.u9", "by.n", "by", "wide9999", "k7.x"]);
   assert.ok(parts.size < 20);
   assert.equal(open(parts).lacking({ columns: ["ms"] }).length, 1);
-  assert.ok(["k7", "by", "wide9999"].every((name) => open(parts).leaves.includes(name)));
+  assert.deepEqual(open(parts).leaves, [EVERY_FIELD]);
+
+  const common = () => Object.fromEntries(range(250).map((at) => [`c${at}`, random(9)]));
+  const few = check(rowsOf(range(10).map((at) => ({ ...common(), [`k${at}`]: `v${at}` }))), ["k3"]);
+  assert.ok(open(few).leaves.includes("k3"));
 });
 
 Deno.test("a query of a nested log needs one part for each leaf that it names", () => {

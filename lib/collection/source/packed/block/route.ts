@@ -1,12 +1,18 @@
 /** Finds the values of a field or a path in a block's tree, with as few of its columns as possible. */
+import { EVERY_FIELD } from "../../../columns/column.ts";
 import { Vocabulary } from "../../../columns/dictionary.ts";
 import { exactly, sourcesOf, textsAtPath, valueIn } from "../../../columns/paths.ts";
-import { nameFault } from "../../../item/item.ts";
+import { decodeItem, nameFault } from "../../../item/item.ts";
 import { decodeValue, encodeValue } from "../../../item/values.ts";
 import { type Cells, cellsOfTexts, mapCells, textAt } from "./cells.ts";
 import { ANYTHING, type CellsOf, membersAt, type Node, nodesUnder, ONLY_KEYS, type Tree, wholeTextAt } from "./tree.ts";
 
+/** Finding a field that has no column takes a pass over every shape, so many of them are quicker read as whole items. */
+const MOST_RARE_LEAVES = 16;
+
 export type Route =
+  /** The values are the whole items. */
+  | { to: "items" }
   /** No row has a value there. */
   | { to: "nothing" }
   /** The values are those of the node, or are found in them by the `rest` of the path. */
@@ -24,8 +30,9 @@ function descend(node: Node, key: string, path: string): Route {
   return keys.length === 1 ? descend(node.children.get(keys[0])!, keys[0], rest) : { to: "node", node, rest };
 }
 
-/** `path` is a field's name, a path, or what `exactly` gives. */
+/** `path` is a field's name, a path, what `exactly` gives, or `EVERY_FIELD`. */
 export function routeTo({ root, rareFields }: Tree, path: string): Route {
+  if (path === EVERY_FIELD) return { to: "items" };
   const fields = sourcesOf(path).filter((field) => root.children.has(field) || rareFields.has(field));
   if (fields.length === 0) return { to: "nothing" };
   const [field] = fields;
@@ -49,11 +56,17 @@ export function nodesOfFields({ root, rareFields }: Tree, fields: readonly strin
 /** The nodes whose columns `cellsAt` reads. */
 export function nodesAlong(tree: Tree, route: Route): Node[] {
   if (route.to === "nothing") return [];
+  if (route.to === "items") return nodesUnder(tree.root);
   return route.to === "node" ? nodesUnder(route.node) : nodesOfFields(tree, route.fields);
 }
 
 function wholeTexts(node: Node, rows: number, cellsOf: CellsOf): string[] {
   return Array.from({ length: rows }, (_, row) => wholeTextAt(node, row, cellsOf));
+}
+
+function itemTexts({ root }: Tree, rows: number, cellsOf: CellsOf): string[] {
+  const partsAt = (row: number): string[] => membersAt(root, textAt(cellsOf(root), row), row, cellsOf);
+  return Array.from({ length: rows }, (_, row) => encodeValue(decodeItem("A block", partsAt(row))));
 }
 
 function textsOfField({ root, rareFields }: Tree, field: string, rows: number, cellsOf: CellsOf): string[] {
@@ -75,6 +88,7 @@ function cellsInside(cells: Cells, path: string): Cells {
 export function cellsAt(tree: Tree, path: string, rows: number, cellsOf: CellsOf): Cells {
   const route = routeTo(tree, path);
   if (route.to === "nothing") return { ...cellsOfTexts([]), codes: new Uint32Array(rows) };
+  if (route.to === "items") return cellsOfTexts(itemTexts(tree, rows, cellsOf));
   if (route.to === "fields") {
     const stored = new Map(sourcesOf(path).map((field) => [field, textsOfField(tree, field, rows, cellsOf)]));
     return cellsOfTexts(textsAtPath(new Vocabulary("A block", path), stored));
@@ -86,6 +100,7 @@ export function cellsAt(tree: Tree, path: string, rows: number, cellsOf: CellsOf
 
 /** Names of columns that between them hold every value: the leaves, or a parent where a leaf has no name of its own. */
 export function leafNames(tree: Tree): string[] {
+  if (tree.rareFields.size > MOST_RARE_LEAVES) return [EVERY_FIELD];
   const leadsTo = (path: string, node: Node): boolean => {
     const route = routeTo(tree, path);
     return !nameFault(path) && route.to === "node" && route.node === node && route.rest === undefined;
