@@ -33,16 +33,19 @@ if query.by then
   end
 end
 
--- A few expired items are counted and then taken off again, so that the sizes of sets still serve.
+-- Expired items that have not been freed yet add a last group, which refuses them and would force a walk. If they are
+-- few, that group is dropped, so that the sizes of the sets can be used. The expired matches are subtracted afterwards.
 local overdue = groups[1] and groups[#groups].overdue
-overdue = overdue and overdue <= 500 and table.remove(groups).overdue
+if overdue and overdue <= 500 then table.remove(groups) else overdue = nil end
 
 local function too_costly(entries)
   local items = window.everything(window.of(layout, query, query.span)).size
   return { "ok", query.now or false, layout.clock, layout.id, { entries, items } }
 end
 
-local reply, ranges, within = { "ok", false, layout.clock, layout.id, false }, query.ranges, query.within or math.huge
+-- The second part of the reply, `now`, is filled in at the end. The fifth says that the count was not too costly.
+local reply = { "ok", false, layout.clock, layout.id, false }
+local ranges, within = query.ranges, query.within or math.huge
 for i = 1, #ranges do
   if i > 1 and tally.spent > within then return too_costly(tally.spent * #ranges / (i - 1)) end
   if tally.spent >= BUDGET then break end

@@ -14,7 +14,7 @@ local tally = {}
 
 -- The script's work so far, counted in entries of a sorted set.
 tally.spent = 0
--- How many entries are as much work as reading an item's field, or as finding a set's part of the range.
+-- Reading an item's field, or finding a set's part of the range, counts as this many entries.
 tally.LOOKUP = 3
 
 -- The counts from the sizes of sets alone. That works for terms on at most one field, and otherwise this returns nil.

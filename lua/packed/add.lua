@@ -1,6 +1,7 @@
 -- Adds items to the tail of a packed collection. The client has checked them, so either all are added or none is.
 --
--- ARGV   as for add.lua, of whose mode only `checkpoint` counts here.
+-- ARGV   as lib/batch.lua describes them, either one by one or as one JSON array. A subject is an item's time, or ""
+--        for now. The mode may have a `checkpoint` (see add.lua).
 -- Reply  "ok", how many items the retention removed, the last id, what tail.fill gives, then each item's id.
 --        Or a refusal.
 local state = require("state")

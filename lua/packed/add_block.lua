@@ -17,6 +17,7 @@ local block = cjson.decode(ARGV[1])
 local retain = (collection.maxAge or collection.maxItems) and require("packed/retain")
 if retain then retain(collection) end
 
+-- `id` is the last id as a number, and `last_id` the same as text, which state.save stores.
 local first_id = state.next_id(collection)
 collection.id = first_id + (block.size - 1) * (collection.shards or 1)
 collection.last_id = state.digits(collection.id)

@@ -37,6 +37,7 @@ if swap.remove[1] or swap.add[1] then directory.change(collection, swap.remove, 
 local ids = swap.deleted
 if ids then
   state.save(collection)
+  -- The statistics of how often and when items were read forget the deleted ones.
   for _, name in ipairs({ "get_counts", "get_times" }) do
     for from = 1, #ids, 1000 do
       redis.pcall("ZREM", collection.keys.stats(name), unpack(ids, from, math.min(from + 999, #ids)))

@@ -4,7 +4,7 @@ import type { Vocabulary } from "./dictionary.ts";
 
 /** Some thousands of items: their ids, and a column for each of the fields that have been asked for. */
 export class Block {
-  /** After a request for `EVERY_FIELD`, the columns that answer it. */
+  /** After a request for `EVERY_FIELD`: the columns that between them hold every value, down to the nested ones. */
   leaves?: readonly string[];
 
   /** The ids stay packed, since few queries look at them. */

@@ -120,6 +120,7 @@ export class QueryMemory {
           "query may use. Narrow it by time or by a filter, or ask for less",
       );
     }
+    // The columns give up the same share of their budget as the query has taken of its own.
     shrinkTo(TUNING.budgetBytes * (1 - this.#bytes / TUNING.queryBytes));
   }
 }

@@ -1,7 +1,7 @@
 import { nextQuery } from "./memory.ts";
 import { Turn } from "./turn.ts";
 
-/** How much reading may be under way at once. A block's columns weigh 1, and reading a segment's items weighs 16. */
+/** How much reading may be under way at once. Each source gives its reads weights, from 1 for a small one to 16. */
 const MOST_WEIGHT = 32;
 
 /**
@@ -9,7 +9,7 @@ const MOST_WEIGHT = 32;
  * replies in memory than one does, and other clients never wait long for Redis to work through the reads.
  */
 export class Pace {
-  /** Marks the columns that this pass uses, so that it does not push its own columns out of memory. */
+  /** The serial number of this pass. It marks the columns that it uses, so that it does not push those out of memory. */
   number: number = nextQuery();
   readonly turn: Turn = new Turn();
   #weight = 0;
@@ -25,14 +25,14 @@ export class Pace {
    * Starts `load` for each block that is `needed`, some blocks ahead, and gives `visit` what was loaded, in order.
    * A block whose weight is 0 is ready, and is loaded only when its turn comes.
    */
-  async each<Block, Loaded>(blocks: readonly Block[], work: {
-    needed(block: Block): boolean;
-    weight(block: Block): number;
-    load(block: Block): Loaded | Promise<Loaded>;
-    visit(block: Block, loaded: Loaded): Promise<void> | void;
+  async each<Each, Loaded>(blocks: readonly Each[], work: {
+    needed(block: Each): boolean;
+    weight(block: Each): number;
+    load(block: Each): Loaded | Promise<Loaded>;
+    visit(block: Each, loaded: Loaded): Promise<void> | void;
   }): Promise<void> {
-    const started = new Map<Block, { loading: Promise<Loaded>; weight: number }>();
-    const start = (block: Block, weight: number): void => {
+    const started = new Map<Each, { loading: Promise<Loaded>; weight: number }>();
+    const start = (block: Each, weight: number): void => {
       const loading = Promise.resolve(work.load(block));
       // A failure is reported when the block's turn comes.
       loading.catch(() => {});

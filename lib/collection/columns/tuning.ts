@@ -14,7 +14,7 @@ export const TUNING = {
   /** How many backdated or expired items one script looks up. */
   lookups: 5000,
   /** How long a segment that keeps changing waits before its copy is stored again. */
-  restoreAfterMs: 10_000,
+  storeAgainAfterMs: 10_000,
   /** Makes the planner take this route wherever it has the choice. */
   prefer: undefined as "blocks" | "index" | undefined,
 };

@@ -17,13 +17,13 @@ type Reason = "only route" | "short walk" | "cheaper" | "preferred";
 
 /** Rough costs in microseconds: an entry that is counted, an item that is fetched, and a call to the server. */
 const COSTS = { counted: 1.5, fetched: 7, call: 150 };
-/** What one item of a block costs, by where its columns come from. */
+/** What one item of a block costs, by where its columns come from (see `BlockList.work`). */
 const PER_ITEM = { memory: 0.004, copy: 0.01, members: 0.1, items: 4 };
 /** Making items into columns serves later queries too, so a query is charged only this share of it. */
 const SHARE_OF_FIRST_READ = 1 / 8;
 /** A count that examines no more entries than this is done sooner than the blocks can be listed. */
 const SHORT_COUNT = 500;
-/** A count is never slow on the index, so it waits for a first read only once this many others have been walked. */
+/** Counting on the index is never very slow. So this many counts are walked before one may start a first read. */
 const COUNTS_BEFORE_FIRST_READ = 4;
 
 /** For each collection: the walks that blocks in memory would have beaten, and what those walks have cost. */
@@ -54,6 +54,7 @@ export async function planCount(
 ): Promise<Plan> {
   if (indexAnswers(query, source)) {
     const index = source.index!;
+    // With a preferred route no count is short enough, so that `compare` gets to choose.
     let result = await index.count(query, what, TUNING.prefer ? -1 : SHORT_COUNT);
     let plan: Plan = { route: "index", reason: "short walk" };
     if (result && "entries" in result) {

@@ -19,7 +19,7 @@ export function stepFrom(time: number, direction: 1 | -1): number {
   return Number.isFinite(time) ? time + direction * Math.max(1, Math.abs(time) * 2 ** -53 * 1.01) : time;
 }
 
-/** The first and the last time in a range. `now` is the query's, and `latest` is the server's time as last seen. */
+/** The first and the last time in a range. Numbers count back from `now`, and the end `"now"` becomes `latest`. */
 export function timesOf(range: WireRange, now: number, latest = now): [first: number, last: number] {
   const [first, last] = range.map((bound, side) => {
     if (typeof bound === "number") return now - bound;

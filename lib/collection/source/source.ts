@@ -15,7 +15,7 @@ export interface Position {
   readonly id: number;
 }
 
-/** A shard's clock and last id at some moment. An item with an earlier id and a later time has changed since. */
+/** The time of a shard's last write, and its last id, at some moment. An item with an earlier id and a later time has changed since. */
 export interface Moment {
   readonly clock: number;
   readonly lastId: number;
@@ -39,8 +39,8 @@ export interface Source {
   /** The server's time, unless there is no collection. It also refuses terms that cannot be answered. */
   time(selector: Selector): Promise<number | undefined>;
   blocks(selector: Selector, request: BlockRequest): Promise<BlockList>;
-  /** The item of each id or unique value, with its time by `clock` if one is named. */
-  get(targets: readonly string[], clock: "ts" | "in" | "", fields: Fetched): Promise<(Row | undefined)[]>;
+  /** The item of each id or unique value, with its time of last change ("ts") or insertion ("in") if asked. */
+  get(targets: readonly string[], dated: "ts" | "in" | "", fields: Fetched): Promise<(Row | undefined)[]>;
   /** One whole item by its id, without its time. */
   getWhole(target: string): Promise<Row | undefined>;
   /** Those of these items that are still in the range and still match the terms, in any order. */
@@ -136,7 +136,10 @@ export interface BlockVisitor {
 
 /** The blocks of a range, as they were at one moment. */
 export interface BlockList extends Moment {
-  /** The work of reading them: how many blocks and items are in memory, in Redis, or not yet made into columns. */
+  /**
+   * How many blocks and items there are, by where their columns must come from: `memory`; a `copy` in Redis; either of
+   * those, after asking which `members` the block still has; or the `items` themselves, which is by far the slowest.
+   */
   readonly work: Record<"memory" | "copy" | "members" | "items", { blocks: number; items: number }>;
   /** After `read`: how many of the visited items to fetch at a time, if they are so large that it matters. */
   readonly mostFetched?: number;

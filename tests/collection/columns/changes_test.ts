@@ -81,7 +81,7 @@ const SETUPS = {
   "insertion times and expiry": [{ insertTs: true, ttl: true }, {}],
   "three shards": [{ shards: 3 }, {}],
   "little memory and short replies": [{}, { budgetBytes: 12_000, replyBytes: 30 }],
-  "the planner's own choice": [{ insertTs: true }, { prefer: undefined, restoreAfterMs: 10_000 }],
+  "the planner's own choice": [{ insertTs: true }, { prefer: undefined, storeAgainAfterMs: 10_000 }],
   "walks": [{ insertTs: true }, { prefer: "index" }],
 };
 

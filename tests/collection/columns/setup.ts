@@ -12,7 +12,7 @@ export function tuned(changes) {
   return { [Symbol.dispose]: () => void Object.assign(TUNING, before) };
 }
 
-export const TINY = { segmentItems: 8, lookups: 5, restoreAfterMs: 0, prefer: "blocks" };
+export const TINY = { segmentItems: 8, lookups: 5, storeAgainAfterMs: 0, prefer: "blocks" };
 
 /** A test with segments of eight items. `copies()` gives the keys of their copies. */
 export function tinyTest(name, body) {

@@ -76,7 +76,7 @@ function somePlan(dice, { shards, release }) {
       budgetBytes: dice.of([30_000, 2 ** 28, 2 ** 28]),
       replyBytes: dice.of([60, 2 ** 22]),
       lookups: dice.of([2, 5000]),
-      restoreAfterMs: 0,
+      storeAgainAfterMs: 0,
       prefer: dice.of(["blocks", "blocks", "index", undefined]),
     },
   };

@@ -58,8 +58,13 @@ export class RangeCounter implements Consumer {
   result(): number[] {
     if (!this.#stretches || this.#total === 0) return this.ranges.map(() => this.#total);
     const counts = this.#stretches.result();
+    // For each start, how many matches come before it.
+    const before = new Map<number, number>();
     let sum = 0;
-    const before = new Map(this.#stretches.starts().map((start, at) => [start, (sum += counts[at]) - counts[at]]));
+    for (const [at, start] of this.#stretches.starts().entries()) {
+      before.set(start, sum);
+      sum += counts[at];
+    }
     return this.#ends().map(([first, next]) => Math.max(0, before.get(next)! - before.get(first)!));
   }
 }

@@ -15,6 +15,7 @@ export interface Ranked extends Place {
 
 /** The condition that a value does not come after `bound` in the order. With a `side` of -1: not before it. */
 function notBeyond({ field, desc }: SortKey, bound: unknown, side: 1 | -1, orTies = true): Condition {
+  // A bound that is a number also lets a column of numbers be tested without calling `passes` (see `Span`).
   const span = { low: -Infinity, high: Infinity, solid: typeof bound === "number" };
   if (span.solid) span[desc === (side === 1) ? "low" : "high"] = bound as number;
   return { field, ...span, passes: (value) => side * compareValues(value, bound, desc) < (orTies ? 1 : 0) };
@@ -100,6 +101,7 @@ export class TopK implements Consumer {
     if (rows.length === 0) return;
     const [ids, scores] = [block.unpackIds(), times.numbers];
     const columns = keys.map(({ field }) => block.columns.get(field));
+    // A short list can be sorted in one go. A long one is sorted in turns, so that the event loop is not blocked.
     const isShort = this.count <= RUN / 2;
     const place = { values: keys.map((): unknown => null), score: 0, id: 0 };
     // Rows mostly lie in time order. Taking them in the order that breaks ties means that few displace a kept one.

@@ -65,7 +65,8 @@ export class Buckets {
   /** Adds the buckets that reach up to this time, and gives whether there were any. */
   #cover(time: number): boolean {
     if (time <= this.#covered) return false;
-    const added = bucketStarts(Number(this.range[0]), this.#covered = time, this.size.ms, this.size.zone)
+    this.#covered = time;
+    const added = bucketStarts(Number(this.range[0]), time, this.size.ms, this.size.zone)
       .slice(this.starts.length);
     for (const start of added) this.starts.push(start);
     return added.length > 0;

@@ -28,7 +28,10 @@ export function countRanges(query: Query, ranges: readonly WireRange[], only?: Q
   });
 }
 
-/** How many matches have each token in the field `by`. With `top`, only that many of the commonest need be there. */
+/**
+ * How many matches have each token in the field `by`. `top` is for a query without terms, filter or range: it says
+ * that only so many of the commonest need be there.
+ */
 export function countTokens(query: Query, range: WireRange, by: string, top?: number): Promise<Map<string, number>> {
   return query.run(async (sources) => {
     if (!query.handle.layout?.indexes.some(({ field }) => field === by)) await requireIndex(query, by);
@@ -43,7 +46,10 @@ export function countTokens(query: Query, range: WireRange, by: string, top?: nu
   });
 }
 
-/** Throws the error that a term on this field would give, unless another client has indexed it by now. */
+/**
+ * Throws the error that a term on this field would give, unless another client has indexed it by now.
+ * Asking for the time is the cheapest call that checks terms.
+ */
 async function requireIndex({ sources, insertTs }: Query, field: string): Promise<void> {
   await sources[0].time({ terms: { groups: [{ field, any: [] }] }, termConditions: [], insertTs });
 }

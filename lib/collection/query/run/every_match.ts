@@ -38,7 +38,8 @@ export async function* everyMatch(
     [began, lastId, after] = [began ?? taken, lastId ?? taken.lastId, taken.next];
     sawWrites ||= taken.clock !== began.clock || taken.leftSome === true;
     const rows = taken.rows.filter(({ id }) => given.add(id));
-    // Writers that outrun the steps would keep the end out of reach, so steps that bring only old items grow.
+    // Writers that outrun the steps would keep the end out of reach, so a step that brings only items that were
+    // given before doubles the next one.
     want = rows.length > 0 || taken.rows.length === 0 ? Math.min(usual, 4 * want) : 2 * want;
     if (rows.length > 0) yield rows;
     if (rows.length > 0 && start.hasEnough?.(rows.at(-1)!)) break;

@@ -12,7 +12,10 @@ export function fieldsToFetch({ columns }: Selection, wanted: Fetched): Fetched 
   return needed && [...new Set([...wanted!, ...needed])];
 }
 
-/** Has `take` see the rows that pass. The rows of a block are shared with other queries, so no wait comes between. */
+/**
+ * Gives `take` the selection. One that is ready at once lies in a buffer that the next selection overwrites, so it is
+ * handed over without an `await`. One that comes as a promise has a buffer of its own.
+ */
 export function whenSelected<Result>(
   selected: Selected | Promise<Selected>,
   take: (selected: Selected) => Result,

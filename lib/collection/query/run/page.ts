@@ -33,13 +33,18 @@ async function walkPage(query: Query, sources: Source[], { range, order, after, 
   return [...found.values()].slice(skipHere, skipHere + limit);
 }
 
-/** The same page with few matches left to skip. It finds the time at which the page starts by halving and counting. */
+/**
+ * Turns a request that skips many matches into one for the same page that skips few. It narrows the range by a binary
+ * search in time, counting the matches before the middle at each step.
+ */
 async function skipByCounting(query: Query, wanted: Wanted): Promise<Wanted> {
   let { range, skip } = wanted;
   const { desc } = wanted.order;
   const ends = await Promise.all([desc, !desc].map((desc) => pageInTime(query, range, desc, 0, 1)));
   let [near, far] = ends.map((rows) => rows[0]?.score);
-  for (let middle; skip > BATCH && Math.abs(far - (middle = Math.round((near + far) / 2))) > 0 && middle !== near;) {
+  while (skip > BATCH) {
+    const middle = Math.round((near + far) / 2);
+    if (isNaN(middle) || middle === near || middle === far) break;
     const [count] = await countRanges(query, [desc ? [`(${middle}`, range[1]] : [range[0], `(${middle}`]]);
     if (count > skip) far = middle;
     else [near, skip, range] = [middle, skip - count, desc ? [range[0], String(middle)] : [String(middle), range[1]]];

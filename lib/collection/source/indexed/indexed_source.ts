@@ -43,7 +43,7 @@ export class IndexedSource implements Source {
     return rows;
   }
 
-  /** An item is one hash, so reading it needs no script, unless it may have expired or lie elsewhere. */
+  /** An item is one hash, so reading it needs no script, unless items can expire or it is not found. */
   async getWhole(target: string): Promise<Row | undefined> {
     const { handle, shard } = this;
     if (handle.isOpen("read") && !handle.layout?.ttl) {
@@ -69,7 +69,7 @@ export class IndexedSource implements Source {
     return this.handle.call(this.shard, SCRIPTS.summary);
   }
 
-  /** Items that their writer dated can lie anywhere in time, so they are found by their ids. */
+  /** Items that were added with the option `ts` can lie anywhere in time, so they are found by their ids. */
   async *written(selector: Selector, before: Moment, now: Summary, fields: Fetched): AsyncGenerator<Row[]> {
     for (const ids of idsOfShard(now.layout, before.lastId + 1, now.lastDatedId)) {
       yield (await this.fetch(selector, ALL_TIME, ids, fields)).filter(({ score }) => isWritersTime(score));

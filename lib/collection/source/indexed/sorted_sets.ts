@@ -13,6 +13,8 @@ import { Timeline } from "./segments/timeline.ts";
 
 /** How many ranges one script is offered. It counts as many as it has time for. */
 const RANGES_A_CALL = 500;
+/** How many values `inspect.lua` looks at to find the commonest. With more, they are counted as any others are. */
+const MOST_CANDIDATES = 10_000;
 
 /** A query as the scripts take it (see `lua/find.lua`), with the `rest` of a script's arguments. */
 export function encodeQuery({ insertTs, terms, now }: Selector, rest: object): object {
@@ -33,7 +35,8 @@ export class SortedSets implements Index {
   }
 
   async estimate(selector: Selector, range: WireRange): Promise<Estimate> {
-    // Sizing a term of many values takes longer than using columns that the process has already.
+    // A `thorough` estimate also adds up the sets of a term with many values. That takes longer than a scan of columns
+    // that the process has already, so it is asked for only if it has none.
     const thorough = !Timeline.of(this.shard).isKnown;
     return await this.#ask(SCRIPTS.estimate, selector, { range, thorough }) ?? { entries: 0, items: 0 };
   }
@@ -89,7 +92,8 @@ export class SortedSets implements Index {
   async count(selector: Selector, request: CountRequest, within?: number): Promise<Counts | Estimate | undefined> {
     const { ranges, by, top } = request;
     const counts: Counts = { totals: ranges.map(() => 0), tokens: [] };
-    const ready = top && await this.handle.call(this.shard, SCRIPTS.top, [by!, String(Math.min(top, 1e9)), "10000"]);
+    const ready = top &&
+      await this.handle.call(this.shard, SCRIPTS.top, [by!, String(Math.min(top, 1e9)), String(MOST_CANDIDATES)]);
     if (ready) return { ...counts, tokens: ready };
 
     const span = spanOf(ranges);

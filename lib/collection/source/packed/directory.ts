@@ -48,6 +48,8 @@ export async function look(handle: Handle, shard: Shard, selector?: Selector): P
   const place = latest.get(database, prefix, () => ({}));
   const asked = { fields: selector?.terms.groups.map(({ field }) => field) ?? [], insertTs: selector?.insertTs };
   const vocabularyOf = vocabulariesOf(database, baseKey);
+  // The first try asks only for the entries of the tail after the id `seen`. If that cannot give the whole tail, a
+  // second try asks for all of them.
   for (let known = place.snapshot, seen = known?.lastId ?? 0;; seen = 0) {
     const args = [JSON.stringify({ ...asked, version: known?.version, lastId: seen })];
     const reply = await handle.call(shard, SCRIPTS.look, args);

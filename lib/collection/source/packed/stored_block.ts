@@ -38,6 +38,7 @@ export class StoredBlock implements Piece, Owner {
   /** Its ids, and the columns that are in memory. It is replaced rather than changed, since queries may be using it. */
   #block?: Block;
   #reader?: BlockReader;
+  /** The names of the columns that between them hold every value, once a query has asked for `EVERY_FIELD`. */
   #leaves?: readonly string[];
   #isDropped = false;
 
@@ -89,7 +90,7 @@ export class StoredBlock implements Piece, Owner {
     if (!this.#isDropped) {
       this.#block = block;
       for (const name of added) keep(this, name, block.columns.get(name)!, 0, query);
-      // The parts of a column are of no more use once it is decoded, so the reader is the first thing to be freed.
+      // The parts of a column are of no more use once it is decoded, so the reader counts as unused, and is freed first.
       this.#keepReader(reader, 0);
     }
     return wantsAll ? block.withLeaves(reader.leaves) : block;

@@ -8,7 +8,7 @@ import { probeOf, readSummary, summaryPart } from "./block/mod.ts";
 import type { Piece } from "./piece.ts";
 import { StoredBlock } from "./stored_block.ts";
 
-/** A term with more values than this is in most blocks, and testing every filter for all of them would take long. */
+/** A term with more values than this is in most blocks, and testing every Bloom filter for all of them would take long. */
 const MOST_PROBED = 64;
 /** How many summaries and values one script tests. */
 const TESTS_A_CALL = 600;

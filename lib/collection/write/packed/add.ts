@@ -32,6 +32,7 @@ export function checkIndexValues({ baseKey, layout }: Handle, { parts }: Encoded
     let at = 0;
     while (at < parts.length && parts[at] !== field) at += 2;
     const text = parts[at + 1] ?? "null";
+    // A shorter text cannot reach the limit in bytes, and need not be measured.
     const isLong = text.length > 300 && text[0] === '"' &&
       Buffer.byteLength(decodeValue(text) as string) > LIMITS.indexValueBytes;
     if (isLong || "[{~".includes(text[0])) throw new Refusal([isLong ? "long" : "unindexable", field]).toError(baseKey);
@@ -42,6 +43,7 @@ export function checkIndexValues({ baseKey, layout }: Handle, { parts }: Encoded
 export async function addBlock(handle: Handle, writes: readonly Write[]): Promise<number[]> {
   const shard = handle.placement.nextShard();
   const step = handle.shards.length;
+  // The subject of a new item is its time, or empty if the server is to date it.
   const rows = writes.map(({ subject, parts }, at) => ({
     id: at * step,
     time: subject ? Number(subject) : NaN,

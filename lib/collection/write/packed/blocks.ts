@@ -83,6 +83,7 @@ export async function replace(handle: Handle, shard: Shard, { epoch }: Snapshot,
     add,
     deleted: deleted?.map(String),
   });
+  // Like any delete, it does not need this object's declaration to be stored first, so it works on a full server.
   const reply = await handle.send(shard, SCRIPTS.replace, [json, ...parts], "read");
   return !(reply instanceof Refusal && reply.code === "stale") && shard.accept(reply) !== undefined;
 }

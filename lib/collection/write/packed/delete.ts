@@ -72,7 +72,7 @@ export async function deletePacked(
         const ids = places.map((at) => Number(numbered[at].slice(1)));
         return deleteOn(handle, shard, ids, (id) => deleted.add(`#${id}`));
       });
-      // An error tells how many were deleted, so it waits for the other shards.
+      // If one shard fails, the others finish first, so that the callers can report how many items were deleted.
       await Promise.allSettled(shards);
       await Promise.all(shards);
     });

@@ -14,7 +14,7 @@ import { fewestCopied, TUNING } from "../../../columns/tuning.ts";
 const ITEM_BYTES = 256;
 /** How many copies one script looks at. */
 const LOOKS = 1000;
-/** How many changed segments one query stores at most, so that no single query has to store them all. */
+/** How many changed segments are stored again in one burst, so that no single query has to store them all. */
 const RENEWALS = 4;
 /** How long a server that refused a copy is left alone. */
 const REFUSED_MS = 60_000;
@@ -45,7 +45,8 @@ export class Copies {
     const [after, ...numbers] = unseal(sealed, this.#context(segment, "head"))?.split(",") ?? [];
     const [size, lastId, highestId] = numbers.map(Number);
     if (after === undefined) return undefined;
-    // With the same size, the items can differ only if one was backdated in, before the copy was made or since.
+    // A copy of the same size can have other items only if a backdated one has come in. Either the copy has an item
+    // that is newer than the snapshot, or the snapshot has a backdated item that is newer than the copy.
     const entered = highestId > this.snapshot.lastId || this.snapshot.lastDatedId > lastId;
     return { size, exact: size === segment.size && after === encodeEdge(segment.after) && !entered };
   }
@@ -94,9 +95,12 @@ export class Copies {
     return { block, exact: head.exact };
   }
 
-  /** Stores a segment again that has changed in memory, unless that would be too much too soon. */
+  /**
+   * Stores a segment again that has changed in memory, unless that would be too much too soon. After a burst of
+   * `RENEWALS`, each further one must wait for a `pause`.
+   */
   renew(segment: Segment): Promise<void> | undefined {
-    const [now, pause] = [performance.now(), TUNING.restoreAfterMs / 100];
+    const [now, pause] = [performance.now(), TUNING.storeAgainAfterMs / 100];
     const block = segment.wantsStoring(now) && segment.ready([]);
     if (!block || now < this.timeline.renewedUntil || !this.#mayStore(segment)) return undefined;
     this.timeline.renewedUntil = Math.max(this.timeline.renewedUntil, now - RENEWALS * pause) + pause;
@@ -127,7 +131,7 @@ export class Copies {
       args.push(`c:${field}`, seal(text, this.#context(segment, `c:${field} ${size}`)));
       args.push(`e:${field}`, seal(extent, this.#context(segment, `e:${field}`)));
     }
-    segment.markStored(performance.now() + TUNING.restoreAfterMs);
+    segment.markStored(performance.now() + TUNING.storeAgainAfterMs);
     const outcome = await handle.call(shard, SCRIPTS.storeCopy, args).catch(undefinedIfRefused);
     if (outcome !== "stored" && outcome !== "stale") timeline.offerCopiesAfter = performance.now() + REFUSED_MS;
   }

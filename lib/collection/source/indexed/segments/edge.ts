@@ -19,13 +19,13 @@ export function readEdge(text: string): Edge {
   return { score: score === "-inf" ? -Infinity : Number(score), id: Number(id) };
 }
 
-/** As `lua/lib/keys.lua` writes it. */
+/** An id as a member of a sorted set: six digits, or more behind a letter for their number (see `keys_of.lua`). */
 export function memberOf(id: number): string {
   const digits = String(id);
   return digits.length <= 6 ? digits.padStart(6, "0") : String.fromCharCode(96 + digits.length) + digits;
 }
 
-/** The ids of members that are joined by spaces. */
+/** The ids of members that are joined by spaces. The codes below 58 are digits, and the leading letter is passed over. */
 export function readMembers(text: string): Float64Array {
   const ids = new Float64Array(Math.ceil(text.length / 7));
   let count = 0;

@@ -20,7 +20,8 @@ function lacking(fields: readonly string[], ...sources: (Block | undefined)[]): 
 }
 
 export class Loader {
-  constructor(readonly copies: Copies, readonly query: number) {}
+  /** `pass` is the number of the query's pass (see `columns/pace.ts`). */
+  constructor(readonly copies: Copies, readonly pass: number) {}
 
   load(segment: Segment, fields: readonly string[], found?: Copy): Loaded | Promise<Loaded> {
     const ready = (): Loaded | undefined => segment.ready(fields) && { block: segment.block! };
@@ -33,7 +34,7 @@ export class Loader {
     const copy = found && copied.length > 0 ? await this.copies.fetch(segment, found, copied) : undefined;
     const missing = lacking(fields, held, copy?.block);
 
-    // Memory, the copy and the items may differ in their rows. The one that was read last decides which rows remain.
+    // Unless the copy is known to have exactly the segment's items, Redis is asked which items it has now.
     let read: Loaded | undefined;
     if (missing.length > 0) {
       // The last segment also gets its times, which show where a backdated item comes in. Reading times for the
@@ -43,6 +44,7 @@ export class Loader {
     } else if (!copy?.exact || (held && trust === "exact" && held.packedIds !== copy.block.packedIds)) {
       read = await this.#list(segment, trust === "unsure" ? undefined : held);
     }
+    // The columns in memory and in the copy may have rows of items that have left. They are cut down to the newest list.
     const newest = read?.block ?? copy!.block;
     let block = new Block(newest.size, newest.packedIds);
     for (const source of read?.rest ? [newest] : [held, copy?.block, newest]) {
@@ -51,7 +53,7 @@ export class Loader {
     if (!block.has(fields)) ({ block } = read = await this.read(segment, fields));
     if (read?.rest) return read;
 
-    segment.fill(block, this.query, fields);
+    segment.fill(block, this.pass, fields);
     // Columns that were read from the items are stored now, to spare the next process that work. A block that only
     // lost some rows is stored later, by `Copies.renew`.
     if (read && (copy || read.block.columns.size > 0)) {
@@ -70,6 +72,8 @@ export class Loader {
   async #list(segment: Segment, known?: Block): Promise<Loaded> {
     const { handle, shard, snapshot: { lastId, clock } } = this.copies;
     if (segment.last.score > clock) return await this.read(segment, []);
+    // Every so many of the known ids is sent as a mark. The server counts the items between each two marks, and lists
+    // only the stretches whose count differs.
     const stride = Math.ceil(Math.sqrt(TUNING.segmentItems) / 2);
     const old = known && known.size - segment.size <= known.size / stride ? known.unpackIds() : new Float64Array(0);
     const marks: string[] = [];
@@ -95,8 +99,8 @@ export class Loader {
   /** Reads the items themselves. Those that have come in since the snapshot are left out. */
   async read(segment: Segment, wanted: readonly string[], from = encodeEdge(segment.after)): Promise<Loaded> {
     const { handle, shard, timeline, snapshot } = this.copies;
-    const isOpen = segment.last.score > snapshot.clock;
-    const fields = [...new Set(isOpen ? [...wanted, CHANGED] : wanted)];
+    const reachesFuture = segment.last.score > snapshot.clock;
+    const fields = [...new Set(reachesFuture ? [...wanted, CHANGED] : wanted)];
     const args = [encodeEdge(segment.last), JSON.stringify(wantedFor(fields))];
     const pieces: Cells[] = [];
     let [clock, left] = [snapshot.clock, 1];
@@ -110,7 +114,7 @@ export class Loader {
     }
     const all = packCells(pieces, fields, timeline.vocabularyOf);
     const ids = all.unpackIds();
-    const scores = isOpen ? (all.columns.get(CHANGED) as NumberColumn).numbers : undefined;
+    const scores = reachesFuture ? (all.columns.get(CHANGED) as NumberColumn).numbers : undefined;
     const isStampedSince = (score: number): boolean =>
       score > snapshot.clock && score <= clock && !isWritersTime(score);
     const block = all.filter((row) => ids[row] <= snapshot.lastId && !(scores && isStampedSince(scores[row])));

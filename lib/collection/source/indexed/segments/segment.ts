@@ -25,7 +25,7 @@ export type Trust = "exact" | "extra" | "unsure";
 export class Segment implements Owner {
   #block?: Block;
   #trust: Trust = "exact";
-  #entered = false;
+  #hasGained = false;
   /** Whether the copy in Redis is behind the block, and the time from which it may be stored again. */
   #unstored = false;
   #storeAfter = 0;
@@ -46,12 +46,12 @@ export class Segment implements Owner {
   }
 
   /** Whether a backdated item is known to have come in, so that the next snapshot has to count it again. */
-  get entered(): boolean {
-    return this.#entered;
+  get hasGained(): boolean {
+    return this.#hasGained;
   }
 
-  markEntered(): void {
-    this.#entered = true;
+  markGained(): void {
+    this.#hasGained = true;
   }
 
   /** The block, if it can answer for these columns as it is. */
@@ -107,7 +107,7 @@ export class Segment implements Owner {
     this.#hold(block, query, columns);
   }
 
-  /** Takes the place of `formers`, with a block made from theirs. It is trusted no further than any of them. */
+  /** Takes the place of the `formers`, with a block that was made from theirs. It gets the lowest trust among them. */
   inherit(formers: readonly Segment[], block: Block | undefined, query: number, trust: Trust = "exact"): void {
     const trusts = [trust, ...formers.map((former) => former.#trust)];
     this.#trust = trusts.includes("unsure") ? "unsure" : trusts.includes("extra") ? "extra" : "exact";

@@ -24,7 +24,7 @@ const MOST_LEAVES = 200;
 /** One segment, as this query sees it. */
 class Entry implements BlockInfo {
   copy?: Copy;
-  /** For `EVERY_FIELD`: a column for each field that its items have. */
+  /** For a query that asks for `EVERY_FIELD`: the names of the columns of all the fields that its items have. */
   leaves?: string[];
 
   /** `isInside` says that all of its items lie in the query's range. */

@@ -1,4 +1,7 @@
-/** What the process knows of one shard's timeline, and how it is brought up to date. */
+/**
+ * What the process knows of one shard's timeline, the sorted set of all its items by the time of their last change, and
+ * how that is brought up to date. `pass` is always the number of the query's pass (see `columns/pace.ts`).
+ */
 import type { Handle } from "../../../storage/handle.ts";
 import { SCRIPTS, type Surveyed } from "../../../storage/scripts.ts";
 import type { Shard } from "../../../storage/shard.ts";
@@ -16,7 +19,7 @@ import { fewItems, TUNING } from "../../../columns/tuning.ts";
 export interface Snapshot {
   segments: readonly Segment[];
   expired: Expired;
-  /** Changes when nothing known can be trusted any more, as after a clear. It starts with the epoch. */
+  /** Changes when nothing known can be trusted any more, as after a clear. Its first part is the layout's `epoch`. */
   identity: string;
   /** How often the connection had moved. After a failover the ids of lost writes are given out again. */
   moves: number;
@@ -52,8 +55,8 @@ export class Timeline {
   }
 
   /** Looks at the timeline as it is after this call. Gives nothing if there is no collection. */
-  update(handle: Handle, shard: Shard, query: number): Promise<Snapshot | undefined> {
-    const snapshot = this.#updating.then(() => this.#look(handle, shard, query));
+  update(handle: Handle, shard: Shard, pass: number): Promise<Snapshot | undefined> {
+    const snapshot = this.#updating.then(() => this.#look(handle, shard, pass));
     this.#updating = snapshot.catch(() => {});
     return snapshot;
   }
@@ -64,30 +67,37 @@ export class Timeline {
     return this.#snapshot = snapshot;
   }
 
-  async #look(handle: Handle, shard: Shard, query: number): Promise<Snapshot | undefined> {
+  /**
+   * Asks `survey.lua` until it has a final verdict. "same" says that the known segments are unchanged, and "cut" that the
+   * reply lists all segments anew. "more" says that it has more expired or backdated items to list, and "changed" that
+   * it must be told the edge of every segment to find which have changed.
+   */
+  async #look(handle: Handle, shard: Shard, pass: number): Promise<Snapshot | undefined> {
     let expired: Expired | undefined;
+    // The id up to which items have been checked for a time that puts them into a known segment.
     let checked = this.#snapshot?.lastId ?? 0;
     let everyEdge = false;
     while (true) {
       const old = this.#snapshot;
       const segments = old?.segments ?? [];
-      const tail = segments.at(-1);
+      const newest = segments.at(-1);
       const total = segments.reduce((sum, { size }) => sum + size, 0);
-      everyEdge ||= segments.some(({ entered }) => entered);
+      everyEdge ||= segments.some(({ hasGained }) => hasGained);
       // The last segment grows with all the fields that it has, so that no query has to read it again.
-      const room = tail?.block ? TUNING.segmentItems - tail.size : 0;
-      const fields = room > 0 ? [...tail!.block!.columns.keys()] : undefined;
+      const room = newest?.block ? TUNING.segmentItems - newest.size : 0;
+      const fields = room > 0 ? [...newest!.block!.columns.keys()] : undefined;
       const reply = await handle.call(shard, SCRIPTS.survey, [JSON.stringify({
         size: TUNING.segmentItems,
         lookups: TUNING.lookups,
         identity: old?.identity,
         clock: old?.clock,
-        checked: !segments.every(({ entered }) => entered) && checked,
+        // If every segment is known to have gained items, there is nothing left to check for.
+        checked: !segments.every(({ hasGained }) => hasGained) && checked,
         expired: (expired ?? old?.expired)?.reached,
         expiredAt: expired ? undefined : old?.expired.clock.toString(),
-        last: tail && encodeEdge(tail.last),
-        total: tail && !everyEdge ? total : undefined,
-        edges: tail && everyEdge ? segments.map(({ last }) => encodeEdge(last)) : undefined,
+        last: newest && encodeEdge(newest.last),
+        total: newest && !everyEdge ? total : undefined,
+        edges: newest && everyEdge ? segments.map(({ last }) => encodeEdge(last)) : undefined,
         room,
         wanted: fields && wantedFor(fields),
       })]);
@@ -103,26 +113,26 @@ export class Timeline {
       expired = reply.expired.from === encodeEdge(START) ? new Expired(clock) : expired ?? old!.expired;
       expired.add(reply.expired.members, reply.expired.reached);
       if (verdict === "same" || verdict === "cut") {
-        this.#markEntered(reply.backdated);
+        this.#markGained(reply.backdated);
         const same = verdict === "same" && reply.segments.length === 0;
         if (same) return this.#snapshot = { ...instant, expired, segments };
-        return this.#replace({ ...instant, expired, segments: this.#recut(reply, fields, query) });
+        return this.#replace({ ...instant, expired, segments: this.#recut(reply, fields, pass) });
       }
       if (!old) this.#snapshot = { ...instant, expired, segments };
       checked = reply.checked;
       // Past some number, looking backdated items up costs more than listing every segment's members.
       const unchecked = (lastDatedId - checked) / handle.shards.length;
-      for (const segment of unchecked > TUNING.lookups + total / 2 ? segments : []) segment.markEntered();
-      if (verdict === "changed" && this.#cutBack(reply, query)) continue;
-      this.#markEntered(reply.backdated);
+      for (const segment of unchecked > TUNING.lookups + total / 2 ? segments : []) segment.markGained();
+      if (verdict === "changed" && this.#cutBack(reply, pass)) continue;
+      this.#markGained(reply.backdated);
       everyEdge ||= verdict === "changed";
     }
   }
 
-  #markEntered(edges: readonly string[]): void {
+  #markGained(edges: readonly string[]): void {
     const segments = this.#snapshot?.segments ?? [];
     for (const edge of edges.map(readEdge)) {
-      segments[firstWhere(segments.length, (at) => compareEdges(segments[at].last, edge) >= 0)].markEntered();
+      segments[firstWhere(segments.length, (at) => compareEdges(segments[at].last, edge) >= 0)].markGained();
     }
   }
 
@@ -131,24 +141,24 @@ export class Timeline {
    * that is dated in the future. If only the last segment has gained items, this cuts it off before the first of them.
    * What follows is then read as new, and the rest need not be read again. Gives whether it could do so.
    */
-  #cutBack(reply: Surveyed, query: number): boolean {
+  #cutBack(reply: Surveyed, pass: number): boolean {
     const { segments, clock } = this.#snapshot!;
-    const tail = segments.at(-1)!;
-    const block = tail.entered ? undefined : tail.ready([CHANGED]);
-    let from = tail.last.score > clock ? clock + 1 : Infinity;
+    const newest = segments.at(-1)!;
+    const block = newest.hasGained ? undefined : newest.ready([CHANGED]);
+    let from = newest.last.score > clock ? clock + 1 : Infinity;
     for (const edge of reply.backdated) from = Math.min(from, readEdge(edge).score);
-    if (block?.size !== tail.size || from > tail.last.score) return false;
+    if (block?.size !== newest.size || from > newest.last.score) return false;
     const { numbers: scores } = block.columns.get(CHANGED) as NumberColumn;
-    const size = firstWhere(tail.size, (row) => scores[row] >= from);
+    const size = firstWhere(newest.size, (row) => scores[row] >= from);
     if (size === 0) return false;
-    const shorter = new Segment(tail.after, { score: scores[size - 1], id: block.unpackIds()[size - 1] }, size);
+    const shorter = new Segment(newest.after, { score: scores[size - 1], id: block.unpackIds()[size - 1] }, size);
     this.#replace({ ...this.#snapshot!, segments: [...segments.slice(0, -1), shorter] });
-    shorter.inherit([tail], block.filter((row) => row < size), query);
+    shorter.inherit([newest], block.filter((row) => row < size), pass);
     return true;
   }
 
   /** Makes the segments that the reply lists. Each inherits the columns of the known one that ended at the same edge. */
-  #recut(reply: Surveyed, fields: readonly string[] | undefined, query: number): Segment[] {
+  #recut(reply: Surveyed, fields: readonly string[] | undefined, pass: number): Segment[] {
     const old = this.#snapshot?.segments ?? [];
     const before = this.#snapshot?.clock ?? 0;
     const segments = reply.verdict === "same" ? [...old] : [];
@@ -161,20 +171,20 @@ export class Timeline {
       if (size === 0) continue;
       const after = segments.at(-1)?.last ?? START;
       // If the server's clock has moved through this stretch, an updated item can have left it and come in again.
-      const passed = former && reply.clock > before && last.score > before && after.score <= reply.clock;
-      const isHeir = former && !passed && compareEdges(former.last, last) === 0;
-      const shrunk = isHeir && !former.entered && compareEdges(former.after, after) >= 0;
+      const clockPassed = former && reply.clock > before && last.score > before && after.score <= reply.clock;
+      const endsAlike = former && !clockPassed && compareEdges(former.last, last) === 0;
+      const gainedNone = endsAlike && !former.hasGained && compareEdges(former.after, after) >= 0;
       let segment = former!;
-      if (!shrunk || size !== former.size || compareEdges(former.after, after) !== 0) {
+      if (!gainedNone || size !== former.size || compareEdges(former.after, after) !== 0) {
         segment = new Segment(after, last, size);
         if (reply.read?.last === text.slice(0, text.lastIndexOf(" "))) {
-          segment.inherit([], packCells([reply.read], fields!, this.vocabularyOf), query);
-        } else if (isHeir) {
-          const trust = !shrunk ? "unsure" : former.block?.size === size ? "exact" : "extra";
-          segment.inherit([former], former.block, query, trust);
+          segment.inherit([], packCells([reply.read], fields!, this.vocabularyOf), pass);
+        } else if (endsAlike) {
+          const trust = !gainedNone ? "unsure" : former.block?.size === size ? "exact" : "extra";
+          segment.inherit([former], former.block, pass, trust);
         }
       }
-      const joined = segments.length > 0 && this.#join(segments.at(-1)!, segment, query);
+      const joined = segments.length > 0 && this.#join(segments.at(-1)!, segment, pass);
       if (joined) segments[segments.length - 1] = joined;
       else segments.push(segment);
     }
@@ -182,7 +192,7 @@ export class Timeline {
   }
 
   /** One segment in place of two small ones, if that loses little or nothing that is known. */
-  #join(first: Segment, second: Segment, query: number): Segment | undefined {
+  #join(first: Segment, second: Segment, pass: number): Segment | undefined {
     const size = first.size + second.size;
     // An item that has moved from the one to the other would be in the joined block twice, with old and new values.
     const mayRepeat = first.block && second.block && (first.trust !== "exact" || second.trust !== "exact");
@@ -190,7 +200,7 @@ export class Timeline {
     if (!sameFields(first, second) && Math.max(first.size, second.size) >= fewItems()) return undefined;
     const joined = new Segment(first.after, second.last, size);
     const block = second.block && first.block?.join(second.block, this.vocabularyOf);
-    joined.inherit([first, second], block, query);
+    joined.inherit([first, second], block, pass);
     return joined;
   }
 }
