@@ -28,9 +28,14 @@ export function levelAmong(names: string[]): string | undefined {
 function isTime(value: unknown, time: number): boolean {
   if (typeof value === "number") return [value, value * SECOND].some((ms) => Math.abs(ms - time) <= SECOND);
   if (value instanceof Date) return Math.abs(value.getTime() - time) <= SECOND;
-  if (typeof value !== "string" || !/^\d{4}[-/]\d\d[-/]\d\d[T ]\d/.test(value)) return false;
+  if (typeof value !== "string" || value.length > 40 || !/\d:\d\d/.test(value)) return false;
+  // Access logs and syslog have spellings that `Date.parse` cannot take as they are.
+  const text = value.replace(/^(\d\d\/\w{3}\/\d{4}):/, "$1 ").replace(
+    /^\w{3} +\d\d? (?=\d\d:)/,
+    `$&${new Date(time).getUTCFullYear()} `,
+  );
   // Text may not name its zone, and zones differ by whole quarters of an hour.
-  const gap = Math.abs(Date.parse(value) - time);
+  const gap = Math.abs(Date.parse(text) - time);
   return gap < DAY && (gap + SECOND) % QUARTER_HOUR <= 2 * SECOND;
 }
 

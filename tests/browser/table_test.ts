@@ -8,11 +8,12 @@ const headings = (page) => page.locator("#items th").allInnerTexts();
 browserTest("a wide log shows its message and its time once, and columns can be chosen", async (context) => {
   const { connection, open } = context;
   const others = Object.fromEntries([..."abcdefghijklz"].map((name) => [name, name]));
-  const line = { ...others, at: "2024-03-14T09:30:00Z", level: "warn", message: "disk full", user: { id: 7 } };
+  const times = { at: "2024-03-14T09:30:00Z", access: "14/Mar/2024:10:30:00 +0100", as_syslog: "Mar 14 04:30:00" };
+  const line = { ...others, ...times, level: "warn", message: "disk full", user: { id: 7 } };
   await new Collection("app", "line", { connection }).add(line, { ts: new Date(line.at) });
   const page = await open("?c=app:line&range=all&filter=z:z");
   await shows(page, FIRST_ROW, /warn\s+disk full\s+z\s+a\s+b/);
-  assert.ok(!(await headings(page)).includes("at"));
+  assert.deepEqual((await headings(page)).filter((name) => name in times), []);
 
   await page.getByText("Columns", { exact: true }).click();
   await page.locator("#columns").getByLabel("level").uncheck();
