@@ -10,27 +10,28 @@
 local feed = require("feed")
 local guard = require("guard")
 local keys = require("keys")
+local readers = require("readers")
 local state = require("state")
 
 -- The places outlive their collection, so these two do not need it.
 if ARGV[1] == "place" or ARGV[1] == "move" then
-  local refusal = guard("HLEN", keys.readers())
+  local refusal = guard("HLEN", readers)
   if refusal then return refusal end
-  if ARGV[1] == "place" then return { "ok", redis.call("HGET", keys.readers(), ARGV[2]) } end
+  if ARGV[1] == "place" then return { "ok", redis.call("HGET", readers, ARGV[2]) } end
   -- A full server allows a script whose first write is a delete. A reader must be able to go on there.
-  redis.call("HDEL", keys.readers(), ARGV[2])
-  redis.call("HSET", keys.readers(), ARGV[2], ARGV[3])
+  redis.call("HDEL", readers, ARGV[2])
+  redis.call("HSET", readers, ARGV[2], ARGV[3])
   return { "ok" }
 end
 
 local collection, refusal = state.read()
 if collection and ARGV[1] == "describe" then
   if not collection.feed then return { "ok", false, {} } end
-  local names, places = {}, redis.pcall("HGETALL", keys.readers())
+  local names, places = {}, redis.pcall("HGETALL", readers)
   for at = 1, #places, 2 do names[#names + 1] = places[at] end
-  return { "ok", tonumber(redis.pcall("XLEN", keys.feed())) or 0, names }
+  return { "ok", tonumber(redis.pcall("XLEN", keys.feed)) or 0, names }
 end
-refusal = refusal or not collection.feed and { "no_feed" } or guard("XLEN", keys.feed())
+refusal = refusal or not collection.feed and { "no_feed" } or guard("XLEN", keys.feed)
 if refusal then return refusal end
 local feed_id, position, most, bytes = ARGV[2], ARGV[3], tonumber(ARGV[4]), tonumber(ARGV[5])
 if feed_id ~= "" and feed_id ~= collection.feed.id then return { "gap", "replaced" } end
@@ -39,14 +40,14 @@ local trimmed = redis.call("HGET", keys.meta, "trimmed") or "0"
 if position == "start" then
   position = trimmed
 elseif position == "now" then
-  local newest = redis.call("XREVRANGE", keys.feed(), "+", "-", "COUNT", 1)[1]
+  local newest = redis.call("XREVRANGE", keys.feed, "+", "-", "COUNT", 1)[1]
   position = newest and feed.time_of(newest) or trimmed
-elseif position ~= trimmed and not redis.call("XRANGE", keys.feed(), position, position)[1] then
+elseif position ~= trimmed and not redis.call("XRANGE", keys.feed, position, position)[1] then
   return { "gap", tonumber(position) < tonumber(trimmed) and "trimmed" or "lost" }
 end
 
 local entries = {}
-local more = feed.each(keys.feed(), position .. "-1", "+", most, bytes, function(time, text)
+local more = feed.each(keys.feed, position .. "-1", "+", most, bytes, function(time, text)
   entries[#entries + 1] = time .. "\1" .. text
 end)
 return { "ok", collection.feed.id, position, more and 1 or 0, table.concat(entries, "\1") }

@@ -12,6 +12,7 @@
 -- Reply  "ok", then the mark for "begin" (nil if it has another epoch), or the next cursor for "step". Or a refusal.
 local keys = require("keys")
 local lease = require("lease")
+local readers = require("readers")
 local scan = require("scan")
 local state = require("state")
 
@@ -44,7 +45,7 @@ end
 local cursor, found = scan(ARGV[3], 1000)
 lease(true)
 for _, key in ipairs(found) do
-  if key ~= keys.meta and key ~= keys.readers() then redis.call("UNLINK", key) end
+  if key ~= keys.meta and key ~= readers then redis.call("UNLINK", key) end
 end
 lease(false)
 return { "ok", cursor }

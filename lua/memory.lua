@@ -4,6 +4,7 @@
 -- Reply  "ok" and the bytes, or nil if the server or the user's rights do not allow MEMORY USAGE. Or a refusal.
 local acl = require("acl")
 local keys = require("keys")
+local readers = require("readers")
 local state = require("state")
 
 -- How many items or blocks are measured, and how many sets of all the indexes together.
@@ -50,7 +51,7 @@ local function index_bytes(index)
     + estimate(counts, first_common, size - 1, samples, sets_of)
 end
 
-local total = bytes_of(keys.meta, keys.timeline("in"), keys.expires(), keys.feed(), keys.readers())
+local total = bytes_of(keys.meta, keys.timeline("in"), keys.expires(), keys.feed, readers)
 for _, name in ipairs({ "get_counts", "get_times", "get_fields", "find_counts", "find_times", "find_sizes" }) do
   total = total + bytes_of(keys.stats(name))
 end

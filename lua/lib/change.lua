@@ -16,11 +16,8 @@
 --                        not recorded in the feed
 local guard = require("guard")
 local indexes = require("indexes")
-local items = require("items")
 local places = require("places")
 local state = require("state")
-local tokens = require("tokens")
-local values = require("values")
 
 local change = {}
 
@@ -40,16 +37,23 @@ end
 
 -- Checks a change without writing. Returns a refusal; or nil and the plan that `write` takes.
 local function check(collection, id, old, new)
-  local refusal, claims, moves
+  local refusal, claims, joins, leaves
   if new and has_unique_values(collection) then
     refusal, claims = require("uniqueness").check(collection, id, old, new)
   end
-  if not refusal then refusal, moves = places.plan(collection, old, new) end
+  if not refusal then refusal, joins, leaves = places.plan(collection, old, new) end
   if not refusal and new and new.history then refusal = guard("LLEN", collection.keys.history(id)) end
   if refusal then return refusal end
-  if not old and items.exists(collection, id) then return { "occupied", collection.keys.item(id) } end
-  local ts = new and (new.ts or state.tick(collection))
-  return nil, { id = id, old = old, new = new, claims = claims, moves = moves, ts = ts }
+  local key = not old and collection.keys.item(id)
+  if key then
+    local drafted = collection.draft and collection.draft.item(id)
+    if drafted or drafted == nil and redis.call("EXISTS", key) == 1 then return { "occupied", key } end
+  end
+  -- `time` is when the change is made, and `ts` is the time that the item gets. The feed needs the first even if the
+  -- item has a time of its own, or is deleted.
+  local time = (collection.feed or new and not new.ts) and state.tick(collection)
+  local ts = new and (new.ts or time)
+  return nil, { id = id, old = old, new = new, claims = claims, joins = joins, leaves = leaves, time = time, ts = ts }
 end
 
 -- Calls `command key ...` for list[first..last]. It does so in slices, because `unpack` stops near 8,000 values.
@@ -97,7 +101,8 @@ local function erase_hash(collection, plan, member)
   local existed = redis.call("UNLINK", keys.item(id), keys.history(id)) > 0
   if collection.ttl then redis.call("ZREM", keys.expires(), member) end
   for _, unique in ipairs(collection.uniques) do
-    local owners, key = keys.values("unique", unique), tokens.unique((values.of(plan.old, unique.field)))
+    local value = require("values").of(plan.old, unique.field)
+    local owners, key = keys.values("unique", unique), require("tokens").unique(value)
     if key and redis.call("HGET", owners, key) == id then redis.call("HDEL", owners, key) end
   end
   redis.pcall("ZREM", keys.stats("get_counts"), id)
@@ -115,8 +120,8 @@ local function write(collection, plan)
   if not keeps_its_place then
     if old then require("copy_of").drop(collection, member, old._ts) end
     local inserted = new and collection.insertTs
-      and (old and items.inserted(member, old._ts, keys) or new.inserted or ts)
-    places.move(collection, plan.moves, member, ts, inserted, not old)
+      and (old and require("items").inserted(member, old._ts, keys) or new.inserted or ts)
+    places.move(collection, plan.joins, plan.leaves, member, ts, inserted)
     if collection.feed and exists and not (new and new.restored) then require("feed").record(collection, plan) end
   end
   collection.changed = collection.changed or exists
@@ -126,6 +131,7 @@ end
 -- Deletes the item that owns a unique value if it only waits to be removed, because it has expired or is past the
 -- retention's `maxAge`. Returns whether it did.
 local function evict_owner(collection, id)
+  local items = require("items")
   places.flush(collection)
   local has_expired = items.has_expired(collection, id)
   local changed = collection.maxAge and tonumber(items.changed(collection, id))
@@ -150,6 +156,7 @@ end
 
 -- Deletes an item. Returns a refusal; or nil and whether it was there.
 function change.remove(collection, id)
+  local items = require("items")
   local read = (collection.feed or collection.draft) and items.read or items.indexed
   local old, refusal = read(collection, id)
   if refusal then return refusal end

@@ -24,33 +24,36 @@ end
 -- Returns a refusal if an entry could not be recorded. Another client can turn the feed on at any time, so the rights
 -- are checked in every script, and not only when the collection is opened.
 function feed.check(collection)
-  local key = collection.keys.feed()
+  local key = collection.keys.feed
   local refusal, length = feed.check_rights(key), nil
   if not refusal then refusal, length = require("guard")("XLEN", key) end
   collection.feed_length, collection.recorded = length, 0
   return refusal
 end
 
-local function append(list, name, value)
-  if value and name ~= "_id" and name ~= "_ts" then list[#list + 1] = name .. "\0" .. value end
+-- The item's fields as one text. `_id` and `_ts` are not among them.
+local function joined(item)
+  local parts = {}
+  for name, value in pairs(item) do
+    if name ~= "_id" and name ~= "_ts" then parts[#parts + 1] = name .. "\0" .. value end
+  end
+  return table.concat(parts, "\0")
 end
 
 -- Records a change that has just been written. `plan` is as in change.lua.
 function feed.record(collection, plan)
-  local old, new, before, after = plan.old, plan.new, {}, {}
+  local old, new = plan.old, plan.new
+  local text
   if not old then
-    after[1] = table.concat(new.fields, "\0", new.first, new.last)
+    text = "add " .. plan.id .. "\1\1" .. table.concat(new.fields, "\0", new.first, new.last)
   elseif not new then
-    for name, value in pairs(old) do append(before, name, value) end
+    text = "delete " .. plan.id .. "\1" .. joined(old) .. "\1"
   else
-    values.each_change(old, new, function(name, was, is)
-      append(before, name, was)
-      append(after, name, is)
-    end)
+    local before, after = {}, {}
+    values.each_change(old, new, function(name, was, is) before[name], after[name] = was, is end)
+    text = "update " .. plan.id .. "\1" .. joined(before) .. "\1" .. joined(after)
   end
-  local operation = not old and "add " or not new and "delete " or "update "
-  local text = operation .. plan.id .. "\1" .. table.concat(before, "\0") .. "\1" .. table.concat(after, "\0")
-  redis.call("XADD", collection.keys.feed(), state.tick(collection) .. "-0", "change", text)
+  redis.call("XADD", collection.keys.feed, plan.time .. "-0", "change", text)
   collection.recorded = collection.recorded + 1
 end
 
@@ -80,7 +83,7 @@ end
 -- Removes the oldest entries that are past the feed's limits. Like the retention, it removes up to a hundred more than
 -- the script has recorded.
 function feed.trim(collection)
-  local key, limits = collection.keys.feed(), collection.feed
+  local key, limits = collection.keys.feed, collection.feed
   local length, most = collection.feed_length + collection.recorded, collection.recorded + 100
   local count, last = 0, nil
   local function drop(time) count, last = count + 1, time end

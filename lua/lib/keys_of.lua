@@ -11,31 +11,28 @@ end
 local function id_of(member) return string.match(member, "[1-9].*") or member end
 
 return function(prefix)
-  local keys = {
+  return {
     prefix = prefix,
     meta = prefix .. "meta",
     -- The timeline: every item, by the time of its last change.
     by_change = prefix .. "ts",
+    feed = prefix .. "feed",
+
     member = member_of,
     id = id_of,
+    item = function(id) return prefix .. id end,
+    history = function(id) return prefix .. "history:" .. id end,
+
+    -- `clock` is "ts" (last change) or "in" (insertion).
+    timeline = function(clock) return prefix .. clock end,
+    index = function(clock, index, token) return prefix .. clock .. ":" .. index.slug .. ":" .. token end,
+    -- `kind` is "counts", "numbers" or "texts" for an index, and "unique" for a unique field.
+    values = function(kind, index) return prefix .. kind .. ":" .. index.slug end,
+
+    stats = function(name) return prefix .. "stats:" .. name end,
+    expires = function() return prefix .. "expires" end,
+    copies = function() return prefix .. "columns" end,
+    copy = function(name) return prefix .. "columns:" .. name end,
+    lease = function() return prefix .. "lease" end,
   }
-
-  function keys.item(id) return prefix .. id end
-  function keys.history(id) return prefix .. "history:" .. id end
-
-  -- `clock` is "ts" (last change) or "in" (insertion).
-  function keys.timeline(clock) return prefix .. clock end
-  function keys.index(clock, index, token) return prefix .. clock .. ":" .. index.slug .. ":" .. token end
-
-  -- `kind` is "counts", "numbers" or "texts" for an index, and "unique" for a unique field.
-  function keys.values(kind, index) return prefix .. kind .. ":" .. index.slug end
-  function keys.stats(name) return prefix .. "stats:" .. name end
-  function keys.expires() return prefix .. "expires" end
-  function keys.copies() return prefix .. "columns" end
-  function keys.copy(name) return prefix .. "columns:" .. name end
-  function keys.lease() return prefix .. "lease" end
-  function keys.feed() return prefix .. "feed" end
-  function keys.readers() return prefix .. "readers" end
-
-  return keys
 end

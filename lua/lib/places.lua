@@ -1,8 +1,8 @@
 -- Moves an item among the sorted sets: the timelines, and the set of each index value. `plan` finds the sets and checks
 -- them without writing, and `move` carries the plan out.
 --
--- A set is { key, token, size }. A plan has three entries for each index, any of which may be false: the set that the
--- item joins, the set that it leaves, and another set that it leaves if it is in it.
+-- A set is { index, key, token, size }. A plan is two lists: the set that the item joins in each index, and the sets
+-- that it leaves. A new item has no second list, and a deleted one has no first.
 local guard = require("guard")
 local indexes = require("indexes")
 local rounded = require("rounded")
@@ -37,7 +37,7 @@ local function open(collection, index, token)
   local refusal, size = guard("ZCARD", key)
   refusal = refusal or collection.insertTs and guard("ZCARD", collection.keys.index("in", index, token))
   if refusal then return nil, refusal end
-  set = { key = key, token = token, size = size }
+  set = { index = index, key = key, token = token, size = size }
   if index.sets then index.sets[token] = set end
   return set
 end
@@ -47,7 +47,8 @@ local function changes_lists(to, from)
   return to and rounded.is_exact(to.size + 1) or from and rounded.is_exact(from.size)
 end
 
--- Returns a refusal; or nil and the index's three entries in the plan.
+-- Returns a refusal; or nil, the set that the item joins, the set that it leaves, and one that it leaves if it is in
+-- it.
 local function plan_index(collection, index, old, new)
   local field, to, from, stray, refusal = index.field, nil, nil, nil, nil
   local before, after = old and (values.of(old, field) or "null"), nil
@@ -75,15 +76,18 @@ local function plan_index(collection, index, old, new)
   return refusal, to, from, stray
 end
 
--- Returns a refusal if a new value cannot be indexed or a key has the wrong type; or else nil and the plan.
+-- Returns a refusal if a new value cannot be indexed or a key has the wrong type; or else nil and the plan's two lists.
 function places.plan(collection, old, new)
-  local plan, list = {}, collection.indexes
+  -- The nils make room for the usual number of entries, which is much quicker than letting a list grow.
+  local list, joins, leaves = collection.indexes, new and { nil, nil, nil, nil }, old and { nil, nil, nil, nil }
   for i = 1, #list do
     local refusal, to, from, stray = plan_index(collection, list[i], old, new)
     if refusal then return refusal end
-    plan[3 * i - 2], plan[3 * i - 1], plan[3 * i] = to or false, from or false, stray or false
+    if to then joins[i] = to end
+    if from then leaves[#leaves + 1] = from end
+    if stray then leaves[#leaves + 1] = stray end
   end
-  return nil, plan
+  return nil, joins, leaves
 end
 
 -- Adds a member to a sorted set, or lets it wait in `waiting`. Returns whether the set grows.
@@ -100,18 +104,19 @@ local function join(key, score, member, waiting)
   return true
 end
 
-local function leave(collection, index, set, member)
+local function leave(collection, set, member)
+  local index = set.index
   if collection.insertTs then redis.call("ZREM", collection.keys.index("in", index, set.token), member) end
   if redis.call("ZREM", set.key, member) == 0 then return end
   if rounded.is_exact(set.size) then indexes.list(collection, index, set.token, set.size - 1) end
   set.size = set.size - 1
 end
 
--- Takes the item out of the sets that it leaves, and puts it in the others with the times `ts` and `inserted`. Without
--- `ts`, the item is being deleted.
-function places.move(collection, plan, member, ts, inserted, is_new)
-  local keys, list, waiting = collection.keys, collection.indexes, nil
-  if is_new and collection.gathers then
+-- Takes the item out of the sets that it `leaves`, and puts it in those that it `joins` with the times `ts` and
+-- `inserted`. Without `ts`, the item is being deleted.
+function places.move(collection, joins, leaves, member, ts, inserted)
+  local keys, waiting = collection.keys, nil
+  if not leaves and collection.gathers then
     waiting = collection.waiting or {}
     collection.waiting = waiting
   end
@@ -122,14 +127,13 @@ function places.move(collection, plan, member, ts, inserted, is_new)
     redis.call("ZREM", keys.by_change, member)
     if collection.insertTs then redis.call("ZREM", keys.timeline("in"), member) end
   end
-  for i = 1, #list do
-    local index, to, from, stray = list[i], plan[3 * i - 2], plan[3 * i - 1], plan[3 * i]
-    if from then leave(collection, index, from, member) end
-    if stray then leave(collection, index, stray, member) end
-    if inserted then join(keys.index("in", index, to.token), inserted, member, waiting) end
-    if to and join(to.key, ts, member, waiting) then
-      to.size = to.size + 1
-      if rounded.is_exact(to.size) then indexes.list(collection, index, to.token, to.size) end
+  for i = 1, leaves and #leaves or 0 do leave(collection, leaves[i], member) end
+  for i = 1, joins and #joins or 0 do
+    local set = joins[i]
+    if inserted then join(keys.index("in", set.index, set.token), inserted, member, waiting) end
+    if join(set.key, ts, member, waiting) then
+      set.size = set.size + 1
+      if rounded.is_exact(set.size) then indexes.list(collection, set.index, set.token, set.size) end
     end
   end
 end

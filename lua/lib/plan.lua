@@ -1,11 +1,8 @@
 -- Chooses what a query walks (the group with the fewest items in the window) and checks the other groups against it.
-local accepts = require("accepts")
-local expiry = require("expiry")
 local keys = require("keys")
 local sets = require("sets")
 local terms = require("terms")
 local tokens = require("tokens")
-local values = require("values")
 local window = require("window")
 
 -- Up to this many sets, one ZMSCORE on each is cheaper than reading the field of every item.
@@ -53,6 +50,7 @@ end
 local function probe(win, group, members)
   local way, kept = method(group), {}
   if group.overdue then
+    local expiry = require("expiry")
     for i, time in ipairs(sets.scores(keys.expires(), members, 1, #members)) do
       if not expiry.passed(time) then kept[#kept + 1] = members[i] end
     end
@@ -70,6 +68,7 @@ local function probe(win, group, members)
       if (not found[i]) == (not inside) then kept[#kept + 1] = members[i] end
     end
   else
+    local accepts, values = require("accepts"), require("values")
     for _, member in ipairs(members) do
       local value = values.stored(keys, keys.id(member), group.field)
       if accepts(group, tokens.of(value)) then kept[#kept + 1] = member end

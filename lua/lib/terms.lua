@@ -6,10 +6,8 @@
 --   without  the tokens that it refuses, when those can be listed
 --   members  for wanted values of the unique field, the items that have them
 -- While expired items wait to be freed, there is one more group, which refuses them. Its `overdue` is their number.
-local expiry = require("expiry")
 local keys = require("keys")
 local limits = require("limits")
-local listing = require("listing")
 local tokens = require("tokens")
 local window = require("window")
 
@@ -51,12 +49,13 @@ function terms.resolve(layout, query)
     if group.index and group.any and not (group.none or compares) then
       group.with = group.any
     elseif group.index and (group.any or not compares) then
+      local listing = require("listing")
       if group.any then group.with = listing.partition(group, group.any) else group.without = group.none end
       if not group.any then listing.all(group) end
     end
   end
   if layout.ttl then
-    local overdue = expiry.overdue()
+    local overdue = require("expiry").overdue()
     if overdue > 0 then groups[#groups + 1] = { overdue = overdue } end
   end
   return groups
@@ -69,7 +68,7 @@ function terms.listed(win, group)
   if not group.index or not (group.with or group.numbers or group.texts) then return nil end
   local most = math.max(16, window.everything(win).size)
   if not group.with then
-    listing.compared(group, math.min(most, limits.QUERY_VALUES))
+    require("listing").compared(group, math.min(most, limits.QUERY_VALUES))
   end
   return group.with and #group.with <= most and group.with or nil
 end

@@ -1,18 +1,28 @@
 /**
- * Redis has no `require`, so a script is sent with the modules of `lua/lib/` that it needs, and a small `require` of its
- * own. Each module is included exactly as written, as the body of a function, which gives it its own scope. As in
- * ordinary Lua, a module runs when it is first required, and at most once in a call of the script.
+ * Redis has no `require`, so a script is sent with a small one of its own, which holds the modules of `lua/lib/` that the
+ * script needs. Each module is included exactly as written, as one branch of an `if`, which gives it its own scope. As
+ * in ordinary Lua, a module runs when it is first required, and at most once in a call of the script.
  *
- * Redis runs a script from its first line on every call, so a module that a common call does not need is best required
- * at the place where it is used.
+ * Redis runs a script from its first line on every call, and each function that a module defines is made anew. That is
+ * a good part of the cost of a single write. So a module that a common call does not need is best required at the place
+ * where it is used.
  */
 
-const REQUIRE = `local modules, loaded = {}, {}
-local function require(name)
-  if not loaded[name] then loaded[name] = modules[name]() end
-  return loaded[name]
+function withRequire(modules: ReadonlyMap<string, string>, script: string): string {
+  const branches = Array.from(modules, ([name, source]) => `if name == "${name}" then\n${source}\nend\n`);
+  return `local require
+do
+local function run_module(name)
+${branches.join("")}end
+local loaded = {}
+function require(name)
+  local module = loaded[name] or run_module(name)
+  loaded[name] = module
+  return module
 end
-`;
+end
+${script}`;
+}
 
 /** The source of the script `name`, ready for Redis. `files` has the text of each file in `lua/`, by its path there. */
 export function linkScript(files: Readonly<Record<string, string>>, name: string): string {
@@ -27,7 +37,5 @@ export function linkScript(files: Readonly<Record<string, string>>, name: string
     return source;
   }
 
-  const script = read(`${name}.lua`);
-  const included = Array.from(modules, ([module, source]) => `modules["${module}"] = function()\n${source}\nend\n`);
-  return REQUIRE + included.join("") + script;
+  return withRequire(modules, read(`${name}.lua`));
 }
