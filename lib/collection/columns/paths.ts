@@ -77,7 +77,9 @@ export function mapElements(value: unknown, map: (element: unknown) => unknown, 
   // An array that contains itself is followed only once.
   if (enclosing?.has(value)) return null;
   const inside = value.some(Array.isArray) ? new Set(enclosing).add(value) : undefined;
-  return Array.from(value, (element) => mapElements(element, map, inside));
+  const mapped: unknown[] = [];
+  for (const element of value) mapped.push(mapElements(element, map, inside));
+  return mapped;
 }
 
 /** The values in an array and in the arrays inside it, or else the value itself. */

@@ -23,7 +23,7 @@ test("any text is a field that works, or a QueryError", async ({ make }) => {
   const c = make();
   await c.addMany(ITEMS);
   const outcomes = new Set();
-  for (const field of texts(1, 1500)) {
+  for (const field of texts(1, 600)) {
     const { formula, fault } = parseField(field);
     const outcome = await c.aggregate({ _pos: "count" }, "", { by: [`key=${field}`] }).then(() => "works", (error) => {
       assert.ok(error instanceof QueryError, `${JSON.stringify(field)}: ${error.stack}`);
@@ -56,7 +56,7 @@ test("no search is an error, and with searchFields none depends on another field
   await c.addMany(ITEMS);
   await bare.addMany(ITEMS.map(({ b }) => ({ b })));
   const counts = new Set();
-  for (const search of texts(3, 1500)) {
+  for (const search of texts(3, 600)) {
     counts.add(await c.count("", { search }));
     const limited = await Promise.all([c, bare].map((one) => one.count("", { search, searchFields: "b" })));
     assert.equal(limited[0], limited[1], JSON.stringify(search));

@@ -63,8 +63,8 @@ export class Selection {
   }
 
   /**
-   * Those of the rows that pass the filter, in a block that has the wanted columns. The `rows` are shared with other
-   * queries, so they must be copied before any wait.
+   * Those of the rows that pass the filter, in a block that has the wanted columns. `rows` is a scratch buffer that every
+   * query in the process reuses, so it is copied before any wait.
    */
   select(block: Block, rows: Rows): Selected | Promise<Selected> {
     const mustWait = this.#tested.followsReferences || this.#wanted.followsReferences || this.check();
