@@ -88,14 +88,17 @@ const LOOKUPS: Record<string, Read> = {
 
 const WARM_ITEMS = 8;
 
+/** A read that takes microseconds has to run this often before V8 has optimized it. */
+const LOOKUP_WARM_UP = 3000;
+
 /** The same read, again and again, of items that this process has read before. */
-async function warm(sides: Side[], what: string, read: Read): Promise<string[]> {
+async function warm(sides: Side[], what: string, read: Read, warmUp = WARM_ITEMS): Promise<string[]> {
   const itemOf = (call: number): number => 1 + scatter(call % WARM_ITEMS, 7, sides[0].stage.size);
   const answers = [];
   for (const side of sides) answers.push(await watched(side, () => read(side.requests, itemOf(0))));
   agree(what, ...answers);
   const [packed, ordinary] = sides.map(({ requests }) => oneByOne((call) => read(requests, itemOf(call))));
-  await Promise.all([packed(WARM_ITEMS), ordinary(WARM_ITEMS)]);
+  await Promise.all([packed(warmUp), ordinary(warmUp)]);
   const costs = await race({ packed, ordinary });
   return row(`${what}, warm`, costs.packed, costs.ordinary);
 }
@@ -139,7 +142,7 @@ export async function run({ size, end }: Stage): Promise<void> {
     rows.push(await warm(sides, title, async (requests) => comparable(await ask(requests, recent))));
   }
   for (const [what, read] of Object.entries(LOOKUPS)) {
-    rows.push(await warm(sides, what, read), await cold(sides, what, read));
+    rows.push(await warm(sides, what, read, LOOKUP_WARM_UP), await cold(sides, what, read));
   }
   const adds = [await singleAdds(packed), await singleAdds(ordinary)];
   printTable("Packed collections: reads and writes", ["", "Packed", "Ordinary"], [
