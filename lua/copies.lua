@@ -33,7 +33,7 @@ local function keep_list() return try("PEXPIRE", list, 2 * DAY) end
 local function look(asked)
   local names, found = { "head" }, {}
   for at, field in ipairs(asked.fields) do names[at + 1] = "e:" .. field end
-  if try("TYPE", list).ok ~= "zset" then return found end
+  if (try("TYPE", list) or {}).ok ~= "zset" then return found end
   local touch = asked.touch and keep_list()
   for at, edge in ipairs(asked.edges) do
     local name = copy_of.name(edge)
@@ -104,6 +104,7 @@ local function drop()
   if not try("ZCARD", list) then redis.call("UNLINK", list) end
   -- A full server allows a script whose first write is a delete, so the copies go before the HSET.
   unlist(0, 499)
+  -- This changes the collection's identity (see identity.lua), which is what makes processes forget their columns.
   redis.call("HSET", keys.meta, "reindexed", state.digits(state.now()))
   return redis.call("ZCARD", list)
 end

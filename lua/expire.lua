@@ -13,7 +13,7 @@ refusal = refusal or change.begin(collection, false)
 if refusal then return refusal end
 if not collection.ttl then return { "ok", 0 } end
 
-places.gather(collection)
+places.start_batch(collection)
 local left, freed = housekeeping.expire(collection, AT_ONCE)
 change.commit(collection)
 return { "ok", left > 0 and freed > 0 and 1 or 0 }

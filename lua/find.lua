@@ -1,13 +1,14 @@
 -- Finds items and fetches them. It writes nothing.
 --
 -- ARGV   a query, as JSON:
---          clock    "ts" or "in"
+--          clock    which time of an item counts: "ts" (last change) or "in" (insertion)
 --          terms    see terms.lua
 --          now      the "now" of an earlier call, so that a range such as "the last hour" stays the same
 --          fields   the fields to fetch, if not all
 --          pages    one for each time range: `range` (see window.lua) and the options of walk.lua.
--- Reply  "ok", now, the collection's clock and last id, then for each page: its packed rows (see rows.lua), the
---        cursor to go on from, how many matches were skipped and how many entries are left. Or a refusal.
+-- Reply  "ok", now, the time of the collection's last write, its last id, then for each page: its packed rows (see
+--        rows.lua), the cursor to go on from, how many matches were skipped and how many entries are left.
+--        Or a refusal.
 local keys = require("keys")
 local open_query = require("open_query")
 local rows = require("rows")

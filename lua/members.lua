@@ -4,9 +4,9 @@
 -- 1. The script lists only the stretches between marks that have lost an item.
 --
 -- ARGV   the segment's two edges (see edges.lua), and JSON:
---          most           the most members to list. If the segment has more, the reply has nil in place of the
---          stretches marks, stride  the marks, if the caller has any, and the distance between them lastId         the
---          collection's last id when the caller read the segment
+--          most           the most members to list. For a larger segment, the reply has nil in place of the stretches
+--          marks, stride  the marks, if the caller has any, and the distance between them
+--          lastId         the collection's last id when the caller read the segment
 -- Reply  "ok", the collection's epoch, and for each stretch that may have changed: the number of the mark before it (0
 --        for the start), the number of the mark that ends it (nil for the end), and its members joined by spaces.
 --        Or a refusal.
@@ -39,7 +39,8 @@ local marks, stride = known.marks[1] and not may_be_entered() and known.marks or
 local function members_at(from, count) return redis.call("ZRANGE", timeline, first + from, first + from + count - 1) end
 
 -- Returns the last mark, from `mark` on, up to which no further item has left. `lost` items have left before `mark`.
--- Items can only have left, so if a mark is still at the position that this gives it, all before it are still there.
+-- Mark number n was at the position n * stride. If it is now exactly `lost` places earlier, no other item before it has
+-- left.
 local function last_in_place(mark, lost)
   local high = math.min(#marks, math.floor((size + lost) / stride))
   while mark < high do

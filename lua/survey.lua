@@ -8,8 +8,7 @@
 -- ARGV   JSON with what the process knows:
 --          size, lookups  how many items a segment holds, and how many backdated or expired items one call looks up
 --          identity       the collection's identity (see identity.lua) at the last look. If it has changed, all that
---          the
---                         process knows is out of date, and the entries below are ignored
+--                         the process knows is out of date, and the entries below are ignored
 --          clock          the collection's clock at the last look
 --          checked        the id up to which the process knows the backdated items, or false to look for none
 --          expired        the edge in `expires` up to which the process knows the expired items
@@ -40,7 +39,7 @@ local START = "-inf 0"
 local layout, refusal = state.read()
 if refusal then return refusal end
 local known, timeline = cjson.decode(ARGV[1]), keys.by_change
-local current, dated = identity(layout)
+local current, last_backdated = identity(layout)
 if known.identity ~= current then known = { size = known.size, lookups = known.lookups } end
 local more = false
 
@@ -57,19 +56,19 @@ local function list_expired()
 end
 
 local function list_backdated()
-  if not known.last or not known.checked or known.checked >= dated then return { layout.id, "" } end
+  if not known.last or not known.checked or known.checked >= last_backdated then return { layout.id, "" } end
   local members, found = {}, {}
   local step = layout.shards or 1
-  local first = known.checked + 1 + (dated - known.checked - 1) % step
-  local last = math.min(dated, first + (known.lookups - 1) * step)
+  local first = known.checked + 1 + (last_backdated - known.checked - 1) % step
+  local last = math.min(last_backdated, first + (known.lookups - 1) * step)
   for id = first, last, step do members[#members + 1] = keys.member(state.digits(id)) end
   -- Equal times are ordered by id. A new item at the very time of the last edge is therefore after that edge.
   local before = tonumber(string.match(known.last, "%S+"))
   for at, score in ipairs(sets.scores(timeline, members, 1, #members)) do
     if score and tonumber(score) < before then found[#found + 1] = edges.of(members[at], score) end
   end
-  more = more or last < dated
-  return { last < dated and last or layout.id, table.concat(found, ",") }
+  more = more or last < last_backdated
+  return { last < last_backdated and last or layout.id, table.concat(found, ",") }
 end
 
 -- The edges at which other processes have cut the timeline. Cutting at the same ones lets this one use their copies.
@@ -84,7 +83,8 @@ local segments, reached = {}, 0
 -- Cuts the timeline into segments as far as `rank`. If `edge` is given, the last of them ends there, and may be a
 -- quarter larger than usual so that no tiny one is left over.
 local function cut_to(rank, edge)
-  while rank - reached > (edge and 1.25 or 1) * known.size or not edge and rank > reached do
+  local left_for_edge = edge and 1.25 * known.size or 0
+  while rank - reached > left_for_edge do
     local size = math.min(known.size, rank - reached)
     reached = reached + size
     segments[#segments + 1] = edges.at(timeline, reached) .. " " .. size
@@ -116,5 +116,5 @@ if verdict == "same" or verdict == "cut" then
   cut_to(total)
 end
 
-local instant = { current, math.max(state.now(), layout.clock), layout.clock, layout.id, dated }
+local instant = { current, math.max(state.now(), layout.clock), layout.clock, layout.id, last_backdated }
 return { "ok", instant, expired, backdated, verdict, table.concat(segments, ","), read }

@@ -10,8 +10,8 @@
 --        (`grows`) or change it at all (`changes`). A step has:
 --          kind     "add", "update", "delete" or "check"
 --          shards   the numbers of the shards that may have its item, from 1
---          subject  as in the script of that name; for "check", a target
---          options  likewise; for "check", `expect` as in update.lua, which is left out if the item must be absent
+--          subject  for an add, the item's time ("" for now); for an upsert too; otherwise the item (see items.resolve)
+--          options  as in add.lua or update.lua. A check has `expect`, or nothing if the item must be absent
 --          size     the number of its names and values
 --          judged   the digest of the item that the client has approved, or "" for none yet
 -- Reply  "ok", the previews as [step, digest, names and values joined by NUL], and one of:
@@ -118,11 +118,12 @@ end
 
 local previews, first = {}, 2
 for number, step in ipairs(request.steps) do
-  local collection, result = collection_for(step)
-  local id
-  if not result and step.options.ttl and not collection.ttl then result = { "no_ttl" } end
-  if not result then result, id = STEPS[step.kind](collection, step, first, first + step.size - 1) end
-  if type(result) == "table" then return { "ok", previews, "refused", number - 1, result } end
+  local collection, refusal = collection_for(step)
+  refusal = refusal or step.options.ttl and not collection.ttl and { "no_ttl" }
+  local result, id
+  if not refusal then result, id = STEPS[step.kind](collection, step, first, first + step.size - 1) end
+  if type(result) == "table" then refusal = result end
+  if refusal then return { "ok", previews, "refused", number - 1, refusal } end
   if step.judged then
     local text = text_of(items.read(collection, id))
     local digest = redis.sha1hex(text)

@@ -27,7 +27,7 @@ function batch.open(grows)
   local is_one_array = not ARGV[2] and string.sub(ARGV[1], 1, 1) == "["
   local args = is_one_array and cjson.decode(ARGV[1]) or ARGV
   local mode, matches = decode_options(args[1]), nil
-  if is_one_array or mode.where or #args > 100 then places.gather(collection) end
+  if is_one_array or mode.where or #args > 100 then places.start_batch(collection) end
   if mode.where then matches, refusal = require("matches")(collection, mode.where) end
   if refusal then return nil, refusal end
   return { collection = collection, mode = mode, args = args, grows = grows, matches = matches }

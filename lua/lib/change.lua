@@ -81,6 +81,7 @@ local function write_hash(collection, plan, member)
   local keys, old, new = collection.keys, plan.old, plan.new
   local item = keys.item(plan.id)
   in_slices("HSET", item, new.fields, new.first, new.last)
+  -- The reserved field `_id` holds the time at which the item expires, or "null". No user's field can have that name.
   if (new.expires or "null") ~= (old and old._id or "null") then
     redis.call("HSET", item, "_id", new.expires or "null")
     if new.expires then redis.call("ZADD", keys.expires(), new.expires, member) end
@@ -136,7 +137,9 @@ local function evict_owner(collection, id)
   local has_expired = items.has_expired(collection, id)
   local changed = collection.maxAge and tonumber(items.changed(collection, id))
   local is_too_old = changed and changed < state.now() - collection.maxAge * 1000
-  if not (has_expired or is_too_old) or change.remove(collection, id) then return false end
+  if not (has_expired or is_too_old) then return false end
+  local refusal = change.remove(collection, id)
+  if refusal then return false end
   if not has_expired then collection.retired = (collection.retired or 0) + 1 end
   return true
 end
@@ -145,7 +148,9 @@ end
 -- Returns a refusal; or nil and whether the item was there or now is.
 function change.apply(collection, id, old, new)
   local refusal, plan = check(collection, id, old, new)
-  while refusal and refusal[1] == "duplicate" and not new.restored and evict_owner(collection, refusal[4]) do
+  while refusal and refusal[1] == "duplicate" and not new.restored do
+    local _, _, _, owner = unpack(refusal)
+    if not evict_owner(collection, owner) then break end
     refusal, plan = check(collection, id, old, new)
   end
   if refusal then return refusal end
@@ -168,7 +173,7 @@ end
 -- From now on `change.apply` only checks, and collects the changes in a draft.
 function change.start_draft(collection)
   -- The plans must share what they know of the sizes of sets, since each write changes those sizes for the next.
-  places.gather(collection)
+  places.start_batch(collection)
   collection.draft = require("draft")()
 end
 

@@ -21,7 +21,8 @@ function listing.all(group, most)
   end
 end
 
--- Fills in `with` for a comparison, if at most `most` values pass it.
+-- Fills in `with` for a comparison, if at most `most` values pass it. `group.at_least` remembers how many were found to
+-- pass, so that a later call with no higher `most` need not look again.
 function listing.compared(group, most)
   if (group.at_least or 0) > most then return end
   local list

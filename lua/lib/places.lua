@@ -16,9 +16,9 @@ local MOST_ARGUMENTS = 4000
 
 -- Prepares for a script with many writes. Each index then remembers its sets, so that each is checked only once. New
 -- items wait in `collection.waiting`, to be added to each set with one ZADD when `flush` is called.
-function places.gather(collection)
-  if collection.gathers then return end
-  collection.gathers = true
+function places.start_batch(collection)
+  if collection.is_batch then return end
+  collection.is_batch = true
   for _, index in ipairs(collection.indexes) do index.sets = {} end
 end
 
@@ -42,13 +42,14 @@ local function open(collection, index, token)
   return set
 end
 
--- Whether the index's lists of values will be written. They hold rounded counts, so most writes leave them alone.
+-- Whether the index's lists of values will be written. They hold rounded counts (see rounded.lua), which change only
+-- when a set grows to a size that rounding leaves as it is, or shrinks from one.
 local function changes_lists(to, from)
   return to and rounded.is_exact(to.size + 1) or from and rounded.is_exact(from.size)
 end
 
--- Returns a refusal; or nil, the set that the item joins, the set that it leaves, and one that it leaves if it is in
--- it.
+-- Returns a refusal; or nil, the set that the item joins, the set that it leaves, and the set of null if an earlier
+-- version may have put the item there.
 local function plan_index(collection, index, old, new)
   local field, to, from, stray, refusal = index.field, nil, nil, nil, nil
   local before, after = old and (values.of(old, field) or "null"), nil
@@ -69,7 +70,7 @@ local function plan_index(collection, index, old, new)
     stray, refusal = open(collection, index, "null")
   end
   if not (refusal or index.checked) and (after ~= before or index.building or stray) then
-    if collection.gathers or stray or changes_lists(to, from) then refusal = indexes.check_lists(collection, index) end
+    if collection.is_batch or stray or changes_lists(to, from) then refusal = indexes.check_lists(collection, index) end
   end
   -- Two values that an index cannot hold share the set "other", which the item then has no need to leave.
   if from and to and from.key == to.key then from = nil end
@@ -116,7 +117,7 @@ end
 -- `inserted`. Without `ts`, the item is being deleted.
 function places.move(collection, joins, leaves, member, ts, inserted)
   local keys, waiting = collection.keys, nil
-  if not leaves and collection.gathers then
+  if not leaves and collection.is_batch then
     waiting = collection.waiting or {}
     collection.waiting = waiting
   end

@@ -17,7 +17,8 @@ function plan.others(groups, group)
   return rest
 end
 
--- Returns a source, and the groups left to check. A source with `entries` is a list of items rather than of sets.
+-- Returns the source, which is what will be walked (see window.source), and the groups that are left to check. A source
+-- with `entries` is a list of items rather than of sorted sets.
 function plan.choose(win, groups, members)
   for _, group in ipairs(groups) do members = members or group.members end
   for _, group in ipairs(groups) do group.source = nil end

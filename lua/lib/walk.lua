@@ -5,7 +5,8 @@ local plan = require("plan")
 local sets = require("sets")
 local window = require("window")
 
--- How many entries one call examines before it leaves the rest to the next.
+-- How many more entries this call of the script may examine before it leaves the rest to the next. Each walk takes from
+-- it, since a script can walk several pages.
 local budget = 5000
 
 local function up_to(members, last_id)
@@ -49,6 +50,7 @@ return function(win, groups, page, visit)
     skipped = skipped + passed
     local scores = count > 0 and sets.scores(scored, kept, passed + 1, passed + count)
     for i = 1, count do
+      -- A member has no score only if an index is damaged, and lists an item that the timeline lacks.
       local member, score = kept[passed + i], scores[i] or "0"
       want = want - 1
       if visit(member, score) or want == 0 then
