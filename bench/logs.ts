@@ -6,7 +6,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { createGzip } from "node:zlib";
 import { Collection, connect } from "../mod.ts";
-import { sleep, startRedis, type TestServer, until } from "../tests/support/server.ts";
+import { sleep, startRedis, until } from "../tests/support/server.ts";
 import { runRh, scratchFolder } from "./child.ts";
 import { numbered, request, scatter } from "./data.ts";
 import { agree, costOf, redisMemory } from "./measure.ts";
@@ -71,16 +71,20 @@ async function gzipSize(path: string): Promise<number> {
 }
 
 /** Each kind of log, imported into a packed collection from start to end. */
-async function printPacked(stage: Stage, server: TestServer, folder: string): Promise<void> {
+async function printPacked(stage: Stage, folder: string): Promise<void> {
+  await using server = await startRedis();
   await using connection = await connect(server.url);
   const path = join(folder, "packed.log");
   const rows: string[][] = [];
+  // What Redis keeps for the scripts and the commands that it has seen is not part of the data.
+  append(stage, path, 1, 10_000);
+  await runRh(["import", "packed:first", path, "--packed"], server.url);
+  await new Collection("packed", "first", { connection }).size();
+  rmSync(path);
   let base: number | undefined;
   for (const [kind, lineOf] of Object.entries(LOGS)) {
     append(stage, path, 1, stage.size, lineOf);
     const name = `n${rows.length}`;
-    // The scripts that a first import loads are not part of the data.
-    if (rows.length === 0) await new Collection("packed", "first", { packed: true, connection }).add({});
     const before = await redisMemory(server);
     const { ms, peak } = await runRh(["import", `packed:${name}`, path, "--packed"], server.url);
     const held = await redisMemory(server) - before;
@@ -158,7 +162,7 @@ export async function run(stage: Stage): Promise<void> {
     rows.push([`\`rh import\`, ${whole(count)} lines`, whole(rate), times(rate / base), megabytes(peak)]);
   }
   printTable("An access log", ["", "A second", "Of `addMany`", "Peak memory"], rows);
-  await printPacked(stage, server, folder.path);
+  await printPacked(stage, folder.path);
 
   const live = new Collection("access", "live", { connection });
   const waited = await longestWait(stage, server.url, folder.path, live);

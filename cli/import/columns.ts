@@ -38,6 +38,12 @@ export class Columns {
     return this.#surveys[untyped ? "untyped" : "typed"];
   }
 
+  /** Whether an index can hold every value that the field has had. */
+  canIndex(field: string): boolean {
+    const kinds = this.#surveys.typed.get(field)?.kinds ?? [];
+    return [...kinds].every((kind) => ["text", "number", "boolean"].includes(kind));
+  }
+
   times(tsField: string): DateSurvey {
     if (!this.#times.has(tsField)) this.#times.set(tsField, new DateSurvey(tsField));
     return this.#times.get(tsField)!;

@@ -103,7 +103,8 @@ export class Job {
     const readings = this.surveys.map(({ reading }) => reading);
     if (!stored && !this.flags.index) {
       this.chosenIndexes = [...new Set(readings.flatMap(({ log }) => log?.indexes ?? []))]
-        .filter((field) => field !== given.uniqueField && !given.uniqueIndexes?.includes(field));
+        .filter((field) => field !== given.uniqueField && !given.uniqueIndexes?.includes(field))
+        .filter((field) => this.columns.canIndex(field));
     }
     // A collection that a program has filled gets no order imposed on it.
     const takesOrder = !stored || stored.expectedFields || await this.collection!.size() === 0;

@@ -17,6 +17,9 @@ const TIMES = { keys: TIME_KEYS, fraction: /"(?:ts|time|timestamp)":\d{10}\.\d+/
 const MESSAGE_KEYS = ["msg", "message", "MESSAGE", "Message", "@m", "@mt", "log", "short_message", "textPayload"];
 const LEVEL_KEYS = ["level", "levelname", "severity", "log.level", "Level", "LogLevel"];
 
+/** What Markdown puts around a log that was pasted into it. */
+const FENCE = /^```(?:\w*json\w*)?\s*$/;
+
 /** MongoDB writes a time as `{"$date": …}`, and Log4j as `{"epochSecond": …, "nanoOfSecond": …}`. */
 function timeOf(value: unknown): string | number | undefined {
   if (typeof value !== "object" || value === null) return timeIn(value);
@@ -33,8 +36,9 @@ function journalText(value: unknown): unknown {
 function parser(findings: Findings): ParseLine {
   const timePlaces = new WeakMap<readonly string[], number[]>();
   return (text) => {
-    if (!/^\s*\{\s*["}]/.test(text)) return undefined;
-    const row = jsonRow({ line: 0, text }, findings, TIMES);
+    if (!/^\s*\{\s*["}]/.test(text)) return FENCE.test(text) ? null : undefined;
+    // Lines that were copied out of an array keep their commas.
+    const row = jsonRow({ line: 0, text: text.endsWith("},") ? text.slice(0, -1) : text }, findings, TIMES);
     if (row.problem) return undefined;
     let { names, values } = row;
     if (!timePlaces.has(names)) timePlaces.set(names, TIME_KEYS.map((key) => names.indexOf(key)).filter((i) => i >= 0));

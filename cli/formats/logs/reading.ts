@@ -49,8 +49,6 @@ function rowsOf(layout: LogLayout, sample: string[]): Row[] {
   return [...reader.push(sample, 1), ...reader.flush()];
 }
 
-const isScalar = (value: unknown): boolean => typeof value !== "object" && typeof value !== "bigint";
-
 /** How to read a log with this layout that begins with `sample`. */
 export function logReading(layout: LogLayout, sample: string[], findings: Findings): Findings & {
   format: LogFormat["name"];
@@ -62,18 +60,17 @@ export function logReading(layout: LogLayout, sample: string[], findings: Findin
   const { name, untyped = false, names, indexes, zone, joins = false } = layout.format ?? PLAIN_LINES;
   const rows = rowsOf(layout, sample);
   const found = new Set(rows.flatMap((row) => row.names));
-  const canIndex = (field: string): boolean =>
-    found.has(field) && rows.every((row) => isScalar(row.values[row.names.indexOf(field)]));
   // The time of a stray line in another format does not date a log whose own records have none.
   const dated = rows.filter(({ time }) => time !== undefined);
   const firstTime = dated.length * 2 >= rows.filter((row) => row.names.length > 1).length ? dated[0]?.time : undefined;
-  const containers = found.has("container") && layout.wrapper ? ["container"] : [];
+  const ofWrapper = layout.wrapper ? layout.wrapper.format?.indexes ?? ["container"] : [];
+  const worthIndex = [...new Set([...indexes, ...ofWrapper])].filter((field) => found.has(field));
   return {
     ...findings,
     format: name,
     untyped,
     names: names ?? (name === "w3c" ? [...found] : []),
-    log: { isDated: dated.length > 0, zone, indexes: [...indexes, ...containers].filter(canIndex), joins },
+    log: { isDated: dated.length > 0, zone, indexes: worthIndex, joins },
     reader: (time) => new LogReader(layout, findings, firstTime && (time ?? firstTime)),
   };
 }

@@ -73,10 +73,13 @@ function textWithLevels(lines: string[]): boolean {
 function asText(lines: string[]): LogFormat | undefined {
   const format = textFormat(lines);
   const parse = format.parser(scratchFindings());
-  // A time and a level leave no doubt, however long the messages are.
-  const isSure = (text: string): boolean => parse(text)?.time !== undefined && parse(text)?.values[1] !== undefined;
-  const isText = lines.slice(0, 2).some(isSure) || lines.filter(isSure).length >= 3 ||
-    mostlyBesideTraces(lines, claimTest(format));
+  const claims = claimTest(format);
+  const isDated = (text: string): boolean => claims(text) && parse(text)!.time !== undefined;
+  const isSure = (text: string): boolean => isDated(text) && parse(text)!.values[1] !== undefined;
+  // Messages can have any number of lines, so it is enough that the log begins well, or has a few sure records.
+  const beginsWell = lines.slice(0, 2).some(isSure) ||
+    (lines.slice(0, 1).some(isDated) && lines.slice(1).some(isDated));
+  const isText = beginsWell || lines.filter(isSure).length >= 3 || mostlyBesideTraces(lines, claims);
   return isText ? format : undefined;
 }
 
@@ -96,7 +99,8 @@ function unwrapAll(wrapper: Wrapper, lines: string[]): Unwrapped[] {
 /** The outermost wrapper of these lines. */
 function wrapperOf(lines: string[], given?: GivenFormat): Wrapper | undefined {
   const has = (wrapper: Wrapper): boolean =>
-    mostly(lines, (line) => Boolean(wrapper.unwrap(line))) && (wrapper.confirms?.(unwrapAll(wrapper, lines)) ?? true);
+    mostly(lines, (line) => Boolean(wrapper.unwrap(line))) &&
+    (wrapper.confirms?.(unwrapAll(wrapper, lines), lines) ?? true);
   const plain = [dockerFile, cri, kubectl, compose].find(has);
   if (plain) return plain;
 

@@ -13,7 +13,8 @@ const AT_MARGIN = new RegExp(
   })`,
 );
 /** Python's last line, a function's name in Go, and the brace that ends an error's properties in Node.js. */
-const AFTER_FRAMES = /^(?:[A-Za-z_][\w.]{0,200}(?:: |$)|[\w./*()-]{1,300}\.[\w.*()[\]-]{1,200}(?:\(.*\))?$|[}\]]$)/;
+const AFTER_FRAMES =
+  /^(?:[A-Za-z_][\w.]{0,200}(?:: |$)|[\w./*()-]{1,300}\.[\w.*()[\]-]{1,200}(?:\(.*\))?$|[}\]]$|exit status \d+$)/;
 
 /** Whether a line belongs to a trace. `isInTrace` says that the line before it did. */
 export function looksLikeTrace(text: string, isInTrace: boolean): boolean {

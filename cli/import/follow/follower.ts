@@ -176,6 +176,10 @@ export class Follower {
 
     let cursor = match && this.#cursors.get(match.place);
     if (!cursor) {
+      // An old file with nothing new must not settle the format, which may have changed since.
+      if (!file.isLive && match?.place.stored && !await text.goesPast(match.place.stored)) {
+        return this.#ledger.finished(match, text, file);
+      }
       const survey = await this.#surveyOf(text, file);
       if (!survey) return void (file.isDue = true);
       // The collection exists only now, and another import may have begun since this one looked.
@@ -194,11 +198,12 @@ export class Follower {
 
   async #feed(
     cursor: Cursor,
-    { place, bookmark }: Match,
+    match: Match,
     text: LogFile,
     file: Watched,
     mayEnd: boolean,
   ): Promise<void> {
+    const { place } = match;
     const before = place.read;
     try {
       for await (const lines of text.read(cursor.start, place.read ?? place.stored)) {
@@ -215,7 +220,7 @@ export class Follower {
     if (place.read !== before) this.#busy.add(cursor);
     // The last record of a quiet old file goes before the first of the next file.
     if (text.isGzip || (!file.isLive && Date.now() - file.stats.mtimeMs > LINGER_MS)) await cursor.finish();
-    if (text.isGzip) [place.gzipSize, bookmark.isChanged] = [file.stats.size, true];
+    this.#ledger.finished(match, text, file);
   }
 
   async #surveyOf(text: LogFile, file: Watched): Promise<Survey | undefined> {

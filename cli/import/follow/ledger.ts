@@ -11,8 +11,8 @@ import { logPathOf } from "../places/rotation.ts";
 import type { Watched } from "./folder.ts";
 import type { Stream } from "./stream.ts";
 
-/** A file can be missed by one look while it is being renamed. It is gone if it is missed for this long. */
-const GONE_MS = 5000;
+/** A file can be missed by one look while it is being renamed. It is gone if this many in a row miss it. */
+const GONE_LOOKS = 30;
 /** An old file up to this size gets a position at its end, so that lines which are still written to it are stored. */
 const QUICK_TO_COUNT_BYTES = 1024 * 1024;
 const RECENT_MS = 3_600_000;
@@ -20,8 +20,8 @@ const RECENT_MS = 3_600_000;
 export class Ledger {
   readonly #bookmarks = new Map<string, Bookmark>();
   readonly #logPath: string;
-  /** Since when no file has had each place. */
-  readonly #missedSince = new WeakMap<Place, number>();
+  /** For how many looks no file has had each place. */
+  readonly #misses = new WeakMap<Place, number>();
   #owner?: string;
   /** The checkpoint that says that the log has been followed, until it is stored. */
   #unsavedMark?: Bookmark;
@@ -78,6 +78,11 @@ export class Ledger {
     return Object.assign(place, { stored, isIgnored: true, gzipSize: file.isGzip ? stats.size : undefined });
   }
 
+  /** Is told that a file has been stored to its end. An archive then need never be unpacked again. */
+  finished({ bookmark, place }: Match, file: LogFile, { stats }: Watched): void {
+    if (file.isGzip) [place.gzipSize, bookmark.isChanged] = [stats.size, true];
+  }
+
   /** Marks a place as this follower's, which may remove it once its file is gone. */
   own({ bookmark, place }: Pick<Match, "bookmark" | "place">): void {
     // Following only `app.log.1` shows nothing about the other files of its log.
@@ -116,9 +121,9 @@ export class Ledger {
     const removed: Place[] = [];
     for (const bookmark of this.#bookmarks.values()) {
       const gone = bookmark.places.filter((place) => {
-        if (present.has(place) || place.owner !== this.#owner) return void this.#missedSince.delete(place);
-        if (!this.#missedSince.has(place)) this.#missedSince.set(place, performance.now());
-        return performance.now() - this.#missedSince.get(place)! > GONE_MS;
+        if (present.has(place) || place.owner !== this.#owner) return void this.#misses.delete(place);
+        this.#misses.set(place, (this.#misses.get(place) ?? 0) + 1);
+        return this.#misses.get(place)! >= GONE_LOOKS;
       });
       if (gone.length === 0) continue;
       await patiently(signal, () => removePlaces(collection, bookmark, gone));

@@ -120,5 +120,6 @@ export async function followPipe(stream: Stream): Promise<void> {
     if (!(error instanceof CutOff)) throw error;
   }
   await cursor?.finish();
-  if (bookmark.serial > 0) await removePlaces(job.collection!, bookmark, bookmark.places);
+  // Every line is stored by now. If this fails, a later import removes the bookmark.
+  if (bookmark.serial > 0) await removePlaces(job.collection!, bookmark, bookmark.places).catch(() => {});
 }

@@ -2,6 +2,7 @@
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import type { FileHandle } from "node:fs/promises";
+import { ValidationError } from "../../../lib/errors.ts";
 import { encodingOfHead } from "../../formats/encodings.ts";
 import { readAt, readBytes } from "../../formats/files.ts";
 import { isGzip, unpacked } from "../../formats/gzip.ts";
@@ -17,7 +18,11 @@ export interface Position {
 }
 
 /** The file was emptied or overwritten while it was being read. */
-export class Replaced extends Error {}
+export class Replaced extends ValidationError {
+  constructor() {
+    super("it was overwritten while it was being read");
+  }
+}
 
 /** How many of its first lines a file is known by. */
 export const HEAD_LINES = 32;
@@ -98,6 +103,12 @@ export class LogFile {
       if (lines.next > position.line) return compareLine(lines, position);
     }
     return "shorter";
+  }
+
+  /** Whether there is any line after a position that the file has. */
+  async goesPast(position: Position): Promise<boolean> {
+    for await (const lines of this.#lines(position.from)) if (lines.next > position.line + 1) return true;
+    return false;
   }
 
   /**

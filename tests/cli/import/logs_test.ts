@@ -138,3 +138,18 @@ rhTest("an index of a nested value follows it, with no flat copy beside it", asy
   const { _id, _ts, ...item } = JSON.parse(await rh("export a:b res.statusCode:418"));
   assert.deepEqual(item, { res: { statusCode: 418 } });
 });
+
+rhTest(
+  "a new collection gets the indexes of the wrapper too, and none that a value would not fit",
+  async ({ json }) => {
+    const indexes = async (name, stdin) => (await json(`import a:${name} -`, { stdin })).indexes;
+    assert.deepEqual(await indexes("syslog", `Mar 14 09:30:01 web nginx: ${requests(1, 1)}`), [
+      "status",
+      "method",
+      "level",
+      "app",
+    ]);
+    const record = (level) => `api-1  | ${JSON.stringify({ time: 1710408601, level, msg: "a" })}\n`;
+    assert.deepEqual(await indexes("json", record("info").repeat(300) + record({ name: "info" })), ["container"]);
+  },
+);

@@ -65,6 +65,7 @@ function world({ dir, connection }, kind = KINDS.access) {
       assert.ok(await follower.begin());
     },
     look: () => follower.look(),
+    finish: () => follower.finish(),
     numbers: async () => (await Array.fromAsync(collection.scan())).map(kind.numberOf).sort((a, b) => a - b),
     /** Looks until the follower has nothing more, and checks that each line from `first` on is stored once. */
     async holdsAll(first = 1) {
@@ -200,6 +201,16 @@ rhTest("archives from before the first run stay out, but not a line that is adde
   }
 });
 
+rhTest("an old archive in another format does not settle the log's", async (context) => {
+  await using log = world(context, KINDS.text);
+  fs.writeFileSync(`${log.path}.1`, "a=1 b=2\n");
+  fs.appendFileSync(log.path, "2024-03-14 09:30:01 ERROR one\ntwo\n");
+  await log.start();
+  await log.look();
+  await log.finish();
+  assert.deepEqual(await log.collection.find("", { itemFormat: "{message}" }), ["one\ntwo"]);
+});
+
 rhTest("a writer that does not append leaves zeros after a truncation, and UTF-16 has its own", async (context) => {
   await using log = world(context);
   await log.start();
@@ -263,7 +274,8 @@ rhTest("the places of files that are gone are removed, but not another machine's
     await addWithCheckpoint(handle, [], { name: `import:${name}`, serial: 1, text: model.encode() }, {});
   }
   await log.start();
-  while ((await places()).length > 3) await sleep(await log.look());
+  for (let looks = 0; looks < 40; looks++) await log.look();
+  assert.equal((await places()).length, 3);
   assert.deepEqual((await places()).map(({ name }) => name).filter((name) => name.length < 20), ["import:recent"]);
   await log.start();
   await log.holdsAll();

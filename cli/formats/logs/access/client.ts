@@ -23,10 +23,21 @@ export const isAddress = (word: string): boolean => ADDRESSES.test(word);
 
 const isDashOrAddress = (word: string): boolean => word === "-" || isAddress(word);
 
+/** Forwarded addresses after the client's, as in `192.0.2.1 (198.51.100.7) - -` or `192.0.2.1 - [198.51.100.7] - -`. */
+function readBesideClient(words: string[]): Client | undefined {
+  const [ip, ...between] = words.slice(0, -2);
+  const [ident, user] = words.slice(-2);
+  const forwarded = between.join(" ").replace(/^- /, "").replace(/^[[(](.*)[\])]$/, "$1");
+  const isSetOff = forwarded !== between.join(" ");
+  return isSetOff && isAddress(ip) && isDashOrAddress(forwarded) ? { ip, forwarded, ident, user } : undefined;
+}
+
 /** Reads the words before the time. It gives nothing if they do not have the shapes of a client and a user. */
 export function readClient(text: string): Client | undefined {
   const words = (text.match(WORD) ?? []).map((word) => /^".+"$/.test(word) ? word.slice(1, -1) : word);
   if (words.length < 3) return undefined;
+  const beside = readBesideClient(words);
+  if (beside) return beside;
   // The client is the last address that leaves room for the ident and the user.
   let at = words.slice(0, Math.min(3, words.length - 2)).findLastIndex(isAddress);
   // If Apache looks up the client's name there is no address, and a host before it shows by its port or by that name.

@@ -88,7 +88,8 @@ function takeAll(parts: Parts, words: Word[]): void {
 /** Takes the details and the logger that follow the level, and gives the place where the message begins. */
 function takeAfterLevel(parts: Parts, line: string, last: Word, habits: Habits): number {
   for (let word; last.mark !== ":" && (word = wordAt(line, last.end)); last = word) {
-    if (word.end === line.length && word.mark === "") break;
+    // Apache's `[client 192.0.2.1]` is part of the message.
+    if ((word.end === line.length && word.mark === "") || word.text.startsWith("client ")) break;
     if (word.isBracketed || (PROCESS.test(word.text) && /#|\t/.test(word.text + word.mark))) {
       // A dash sets the message off, unless more of the header follows it.
       if ((last.mark[0] === "-" && word.mark === "") || !takeDetail(parts, word)) break;
@@ -155,7 +156,7 @@ export function readHeader(line: string, start: number, end: number, habits: Hab
     return parts;
   }
   // Without a level, a time and then a tab or a bar is a table's row, and a word and then a time is a sentence.
-  if (end === 0 || /[\t|]/.test(mark) || prefix.some(isPlainWord)) return undefined;
+  if (end === 0 || (start === 0 && /[\t|]/.test(mark)) || prefix.some(isPlainWord)) return undefined;
   const process = before[0]?.isBracketed && PROCESS.test(before[0].text) ? [before[0]] : [];
   takeAll(parts, [...prefix, ...process]);
   parts.message = line.slice((process[0] ?? afterTime).end);

@@ -22,6 +22,16 @@ const LINES = [
   layout(
     String.raw`(?<level>[IWEF])(?<time>[01]\d[0-3]\d [\d:]{8}\.\d{6}) +(?<pid>\d+) (?<logger>[^\s\]]{1,200})\] ?`,
   ),
+  // Rails without a logger's prefix, where only a request's first line has a time: `Started GET "/" for ::1 at 2024-…`
+  layout(String.raw`(?=(?:\[[\w-]{1,64}\] )?Started [A-Z]+ "\S+" for \S+ at (?<time>[\d-]{10} [\d:]{8} [-+]\d{4})$)`),
+  // Log4j 1 by default, which counts the milliseconds since it started: `12   [main] WARN  com.example.Shop  - slow`
+  layout(String.raw`(?<context>\d{1,12}) {1,4}\[(?<thread>[^\]]{1,200})\] ${LEVEL} {1,2}(?<logger>\S{1,200}) {1,2}- `),
+  // HDFS: `240314 093001 148 INFO dfs.DataNode: Started`
+  layout(String.raw`(?<time>\d\d[01]\d[0-3]\d \d{6}) (?<thread>\d+) ${LEVEL} (?<logger>\S{1,200}): `),
+  // PostgreSQL without a prefix: `STATEMENT:  SELECT 1`
+  layout(String.raw`(?<level>${POSTGRES_LEVEL}):  (?! )`),
+  // Python with the level first: `INFO:2024-03-14 09:30:01,123:Started`
+  layout(String.raw`${LEVEL}:(?<time>\d{4}-\d\d-\d\d [\d:]{8},\d{3})[: ]`),
   // Python's default: `WARNING:shop.db:slow query`
   layout(String.raw`${LEVEL}:(?<logger>[\w.-]{1,200}):`),
 ];
@@ -62,8 +72,8 @@ function firstMatch(layouts: RegExp[], text: string): Record<string, string | un
 export function readKnownLine(line: string): Parts | undefined {
   const groups = firstMatch(LINES, line);
   if (!groups) return undefined;
-  const { time, level, pid, oldPid, logger, context, message } = groups;
-  return { time, level: REDIS_LEVELS[level!] ?? level, pid: pid ?? oldPid, logger, context, message };
+  const { time, level, pid, oldPid, thread, logger, context, message } = groups;
+  return { time, level: REDIS_LEVELS[level!] ?? level, pid: pid ?? oldPid, thread, logger, context, message };
 }
 
 /** The same, from the rest of a line after its time. `zone` is an abbreviation there that was not known as one. */

@@ -3,7 +3,7 @@ import { type LogFormat, type LogRecord, timeIn, typedValue } from "../format.ts
 import { type Habits, readHeader } from "./header.ts";
 import { readKnownLine, readKnownTail } from "./layouts.ts";
 import type { Parts } from "./parts.ts";
-import { findTime, withoutYear } from "./times.ts";
+import { findTime, readableTime } from "./times.ts";
 
 const NAMES = ["time", "level", "pid", "thread", "logger", "context", "message"];
 /** What a line starts with, from the least to the most that shows it to be a record. */
@@ -22,9 +22,7 @@ function readLine(text: string, habits: Habits): Line | undefined {
   if (text[0] === "\t" || text.startsWith("  ")) return undefined;
   const known = readKnownLine(text);
   if (known) {
-    const [, month, day, clock] = /^(\d\d)(\d\d) (.*)/.exec(known.time ?? "") ?? [];
-    const time = month ? withoutYear(month, day, clock) : timeIn(known.time);
-    return { parts: known, time, start: time ? DATE : LEVEL_ONLY };
+    return { parts: known, time: known.time && readableTime(known.time), start: known.time ? DATE : LEVEL_ONLY };
   }
   // A level may be padded on its left.
   const line = text[0] === " " ? text.slice(1) : text;
@@ -62,7 +60,7 @@ function formatFor(habits: Habits, leastStart: number): LogFormat {
         thread || undefined,
         logger || undefined,
         context || undefined,
-        message || undefined,
+        message?.trimEnd() || undefined,
       ];
       return { names: NAMES, values, time: line.time };
     },

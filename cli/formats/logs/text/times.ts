@@ -39,8 +39,15 @@ const YEAR = / (?:19|20)\d\d\b/y;
 const REACH = 130;
 
 /** A time with its month and day as numbers and no year, in a spelling that says which is which. */
-export const withoutYear = (month: string, day: string, clock: string): string =>
+const withoutYear = (month: string, day: string, clock: string): string =>
   `${MONTHS[Number(month) - 1]} ${day} ${clock}`;
+
+/** A time that a known layout gives, in a form that can be read as a date. klog and HDFS write digits alone. */
+export function readableTime(text: string): string | number | undefined {
+  const klog = /^(\d\d)(\d\d) (.*)/.exec(text);
+  if (klog) return withoutYear(klog[1], klog[2], klog[3]);
+  return timeIn(text.replace(/^(\d\d)(\d\d)(\d\d) (\d\d)(\d\d)(\d\d)$/, "20$1-$2-$3 $4:$5:$6"));
+}
 
 function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
   pattern.lastIndex = at;

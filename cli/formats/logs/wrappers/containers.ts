@@ -53,10 +53,12 @@ export const compose: Wrapper = {
     return { names: COMPOSE_NAMES, values: [match[1]], text: line.slice(match[0].length), source: match[1] };
   },
   // A table with bars looks the same, but its first line is a header, whose first cell is in no row.
-  confirms: ([first, ...rest]) =>
+  confirms: ([first, ...rest], lines) =>
     [first, ...rest].every(({ source }) => /[-_.]\d+(?:\.|$)/.test(source)) ||
     rest.some(({ source, text }) => source === first.source && text !== first.text) ||
-    /^\{"|\d\d:\d\d:\d\d/.test(first.text),
+    /^\{"|\d\d:\d\d:\d\d/.test(first.text) ||
+    // Compose leaves two spaces after even the longest name, and a header is seldom a phrase.
+    (/^[^|]+ [^|]+$/.test(first.text.slice(0, 200)) && lines.every((line) => /^\S+  +\|/.test(line))),
 };
 
 const KUBECTL_PREFIX = /^\[pod\/([^\s/\]]{1,253})\/([^\s\]]{1,253})\](?: |$)/;

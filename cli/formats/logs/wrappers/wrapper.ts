@@ -17,7 +17,7 @@ export interface Wrapper {
   /** Gives `null` for a line that holds no data, and `undefined` for one without this wrapper. */
   unwrap(line: string): Unwrapped | null | undefined;
   /** Whether a log has this wrapper, given what it makes of the log's first lines. Otherwise it has if most fit. */
-  confirms?(lines: Unwrapped[]): boolean;
+  confirms?(unwrapped: Unwrapped[], lines: string[]): boolean;
   /** Its fields that keep their names if the record inside has such fields too. Any other gives way to the record's. */
   keeps?: readonly string[];
   /** If its lines are records by themselves: their format, which holds for programs that have none of their own. */

@@ -67,6 +67,7 @@ Deno.test("JSON logs are dated by their own time, and other JSON gets a note", a
     assert.deepEqual([times, notes], [["2024-03-14T09:30:01"], ""], line);
     assert.deepEqual((await imported(file(line), { "ts-field": "none" })).times, [undefined]);
   }
+  assert.deepEqual(await read(file("```json", `${logs[0]},`, logs[0], "```")), Array(2).fill(JSON.parse(logs[0])));
   const journal = { __REALTIME_TIMESTAMP: "1710408601000000", MESSAGE: [...Buffer.from("\x1b[31mfäil")] };
   assert.equal((await read(file(JSON.stringify(journal))))[0].MESSAGE, "fäil");
   assert.equal(

@@ -47,6 +47,9 @@ Thu Mar 14 05:30:01 EDT 2024 WARN it began => WARN,,,
 2024-03-14 10:30:01 CET [52-1] shop@shop FATAL:  it began => FATAL,52,,
 2024-03-14 12:30:01.123 +03 [52] LOG:  it began => LOG,52,,
 2024-03-14 09:30:01 UTC:192.0.2.1(5100):shop@shop:[52]:ERROR:  it began => ERROR,52,,
+240314 093001 148 INFO dfs.DataNode: it began => INFO,,148,dfs.DataNode
+INFO:2024-03-14 09:30:01,123:it began => INFO,,,
+[GIN] 2024/03/14 - 09:30:01 | it began => ,,GIN,
 7:M 14 Mar 2024 09:30:01.123 # it began => warning,7,,
 E0314 09:30:01.123456       7 main.go:12] it began => E,7,,main.go:12
 03-14 09:30:01.123  1702  2395 D Window: it began => D,1702,2395,Window
@@ -73,7 +76,9 @@ Deno.test("the usual layouts give their time, level, pid, thread and logger", as
 });
 
 Deno.test("a log with levels and no times is dated now, with a note", async () => {
-  for (const line of ["INFO:root:a, b", "INFO:     a, b", "[INFO] a, b", "INFO a, b"]) {
+  for (
+    const line of ["INFO:root:a, b", "INFO:     a, b", "[INFO] a, b", "INFO a, b", "12   [main] INFO  a.B  - a, b"]
+  ) {
     const { items, times, notes } = await imported(`${line}\n`.repeat(3));
     assert.deepEqual([items.length, items[0].level, items[0].message, times[0]], [3, "INFO", "a, b", undefined], line);
     assert.match(notes, /dated now/);
@@ -97,6 +102,13 @@ Deno.test("a line with a level or a time of its own in a message starts no recor
   ];
   const log = `2024-03-14 09:30:01 ERROR failed\n${more.join("\n")}\n2024-03-14 09:30:02 INFO done\n`;
   assert.deepEqual((await read(log)).map(({ message }) => message), [["failed", ...more].join("\n"), "done"]);
+});
+
+Deno.test("Rails without a prefix gives an item for each request", async () => {
+  const request = (second) =>
+    `Started GET "/" for ::1 at 2024-03-14 10:30:0${second} +0100\nProcessing\nCompleted 200 OK`;
+  const { items, times } = await imported(`${request(1)}\n\n${request(2)}\n`);
+  assert.deepEqual([items.map(({ message }) => message), times[1]], [[request(1), request(2)], "2024-03-14T09:30:02"]);
 });
 
 Deno.test("an ambiguous zone asks for --tz, and an unknown one gets a note", async () => {

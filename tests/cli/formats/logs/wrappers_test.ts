@@ -78,6 +78,14 @@ Deno.test("each container has its own format, and its own traces", async () => {
   ]);
 });
 
+Deno.test("containers are told from a table with bars, also if their names have no numbers", async () => {
+  assert.deepEqual(await read("api  | Listening on 80\ndb   | ready\n"), [
+    { container: "api", message: "Listening on 80" },
+    { container: "db", message: "ready" },
+  ]);
+  assert.deepEqual(await read("name  | home town\nalice | Oslo\n"), [{ "name": "alice", "home town": "Oslo" }]);
+});
+
 Deno.test("a line that the runtime split is joined, also around the other stream's lines", async () => {
   const [json] = FORMATS.json;
   const files = [
