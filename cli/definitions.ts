@@ -1,5 +1,5 @@
 /** Creating collections and adding to their definitions. */
-import type { StoredDefinition } from "../lib/internal.ts";
+import { LIST_OPTIONS, type StoredDefinition } from "../lib/internal.ts";
 import { DefinitionError } from "../lib/errors.ts";
 import { Collection } from "../mod.ts";
 import { type FlagValues, nameList, wholeNumber } from "./command.ts";
@@ -34,15 +34,6 @@ export function keyDefinition(flags: FlagValues<typeof KEY_FLAGS>): StoredDefini
   };
 }
 
-const LISTS = [
-  "indexFields",
-  "uniqueIndexes",
-  "jsonFields",
-  "pickleFields",
-  "expectedFields",
-  "referenceFields",
-] as const;
-
 /** The definition of the collection, if it exists. It throws if `unique` is given and is not its unique field. */
 export async function storedDefinition(key: string, unique?: string): Promise<StoredDefinition | undefined> {
   const stored = await (await existingCollection(key))?.definition();
@@ -59,7 +50,7 @@ export async function extend(
 ): Promise<Collection> {
   const given = Object.fromEntries(Object.entries(more).filter(([, value]) => value !== undefined));
   const merged: StoredDefinition = { ...stored, ...given };
-  for (const list of LISTS) merged[list] = [...stored?.[list] ?? [], ...more[list] ?? []];
+  for (const list of LIST_OPTIONS) merged[list] = [...stored?.[list] ?? [], ...more[list] ?? []];
   if (more.rx) merged.rx = { ...stored?.rx, ...more.rx };
   if (more.retention) merged.retention = { ...stored?.retention, ...more.retention };
   const collection = new Collection(...splitKey(key), merged);

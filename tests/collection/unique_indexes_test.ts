@@ -87,6 +87,9 @@ uniqueTest("declaring one that the items rule out names them, and changes nothin
 
   const c = make(declared);
   await assert.rejects(c.size(), clash);
+  const meta = await call("HGETALL", "{t:c}:meta");
+  await assert.rejects(c.add({}), clash);
+  assert.deepEqual(await call("HGETALL", "{t:c}:meta"), meta, "no new build holds up the other writers");
   await plain.delete("t:c:901");
   await assert.rejects(c.add({ email: 3 }), taken("email"));
   await assert.rejects(plain.add({ email: "1499" }), taken("email"));

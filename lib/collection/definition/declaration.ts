@@ -100,7 +100,8 @@ export interface StoredDefinition extends Definition {
   referenceFields?: string[];
 }
 
-const LISTS = [
+/** The options that are lists of names. */
+export const LIST_OPTIONS = [
   "indexFields",
   "uniqueIndexes",
   "jsonFields",
@@ -110,7 +111,7 @@ const LISTS = [
 ] as const;
 const STORED = [
   "uniqueField",
-  ...LISTS,
+  ...LIST_OPTIONS,
   "rx",
   "insertTs",
   "listName",
@@ -276,7 +277,7 @@ export function declare(baseKey: string, options: CollectionOptions): Declaratio
   if (STORED.every((name) => options[name] === undefined)) return undefined;
 
   const declared: Declaration = { uniqueField: options.uniqueField || undefined };
-  for (const name of LISTS) {
+  for (const name of LIST_OPTIONS) {
     expect(name, "an array of names or one string", typeof options[name] === "string" || Array.isArray(options[name]));
     const names = [...new Set(toNames(options[name]))];
     if (names.length > 0) declared[name] = names;

@@ -6,22 +6,33 @@ import { DefinitionError } from "../../errors.ts";
 import type { Declaration } from "../definition/declaration.ts";
 import { type Layout, type Stored, uniqueIndexesOf, withCandidates } from "../definition/layout.ts";
 import { brief } from "../definition/rules.ts";
+import { encodedValueAt } from "../item/item.ts";
+import { decodeValue } from "../item/values.ts";
 import { build } from "./build.ts";
 import { define } from "./define.ts";
 import type { Access } from "./gate.ts";
 import { Refusal } from "./refusals.ts";
-import type { Summary } from "./scripts.ts";
+import { SCRIPTS, type Summary } from "./scripts.ts";
 import type { Shard } from "./shard.ts";
 
 /** How often it starts again because another client's candidate was ruled out, and took these with it. */
 const ATTEMPTS = 10;
 
-/** `clash` is the build's refusal, if it was this client that found the two items. */
-function clashError(baseKey: string, { field, ids }: NonNullable<Layout["lastClash"]>, clash?: Refusal): Error {
+type Clash = NonNullable<Layout["lastClash"]>;
+
+/** The encoded value that the two items of a clash share, if they still do. */
+async function sharedValue(root: Shard, { field, ids }: Clash): Promise<string | undefined> {
+  const rows = (await root.call(SCRIPTS.get, ["", "", ...ids.map((id) => `#${id}`)]))?.split("\x01") ?? [];
+  // A row starts with the item's id and time.
+  const encoded = rows.map((row) => encodedValueAt(row.split("\0").slice(2), field) ?? "null");
+  const [a, b = null] = encoded.map(decodeValue);
+  return typeof a !== "object" && typeof b !== "object" && String(a) === String(b) ? encoded[0] : undefined;
+}
+
+function clashError(baseKey: string, { field, ids }: Clash, value = "the same value"): Error {
   const items = ids.toSorted((a, b) => Number(a) - Number(b)).map((id) => `${baseKey}:${id}`).join(" and ");
-  const value = clash?.code === "shared" && clash.details[0] === field ? brief(clash.details[1]) : "the same value";
   return new DefinitionError(
-    `${baseKey}: ${JSON.stringify(field)} cannot become a unique index: ${items} both have ${value}. ` +
+    `${baseKey}: ${JSON.stringify(field)} cannot become a unique index: ${items} both have ${brief(value)}. ` +
       "Change or delete one of them through a Collection that does not declare it, and try again",
   );
 }
@@ -38,6 +49,8 @@ export async function buildUniqueIndexes(
 ): Promise<Summary | undefined> {
   const missingFrom = (layout: Layout): string[] =>
     declared?.uniqueIndexes?.filter((field) => !uniqueIndexesOf(layout).includes(field)) ?? [];
+  const clashIn = (layout: Layout): Clash | undefined =>
+    layout.lastClash && missingFrom(layout).includes(layout.lastClash.field) ? layout.lastClash : undefined;
   const propose = (current?: Stored): Stored | undefined => {
     if (!current) return undefined;
     checkDeclaration(current);
@@ -46,13 +59,16 @@ export async function buildUniqueIndexes(
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const mustWait = access === "write" && stored?.layout.candidates;
     if (!stored || (!mustWait && missingFrom(stored.layout).length === 0)) return stored;
+    // A build makes every writer wait. So it is not tried again while the items that ended the last one still clash.
+    const known = clashIn(stored.layout);
+    const value = known && await sharedValue(root, known);
+    if (value) throw clashError(root.baseKey, known, value);
+
     await define(root, stored, propose);
-    const clash = await build(root);
+    await build(root);
     stored = await root.summary();
-    const lastClash = stored?.layout.lastClash;
-    if (lastClash && missingFrom(stored!.layout).includes(lastClash.field)) {
-      throw clashError(root.baseKey, lastClash, clash);
-    }
+    const found = stored && clashIn(stored.layout);
+    if (found) throw clashError(root.baseKey, found, await sharedValue(root, found));
   }
   throw new Refusal(["stale"]).toError(root.baseKey);
 }
