@@ -81,19 +81,19 @@ test("writes made in one tick keep every set and count, also when they meet the 
 });
 
 testOneShard("each shard gets a script")(
-  "many writes of one tick go to an idle server in two halves, and keep their order and results",
+  "many writes of one tick go as one script, and keep their order and results",
   async ({ make, connection }) => {
     const [c, other] = [make({ uniqueField: "u" }), make({ uniqueField: "u" })];
     const id = await c.add({ u: "counter", n: 0 });
     const { calls } = watch(connection);
     const increments = (count) => Promise.all(range(count).map(() => c.increment(id, "n")));
     assert.deepEqual([await increments(7), calls.splice(0).length], [range(7).map((n) => n + 1), 1]);
-    assert.deepEqual([await increments(9), calls.splice(0).length], [range(9).map((n) => n + 8), 2]);
+    assert.deepEqual([await increments(9), calls.splice(0).length], [range(9).map((n) => n + 8), 1]);
     const first = increments(1);
     await null;
     assert.deepEqual([await increments(9), await first, calls.length], [range(9).map((n) => n + 18), [17], 2]);
 
-    // Each half has a value twice, both have 1, and the other writer takes 7 before either.
+    // Three values come twice, and the other writer has taken 7.
     await other.add({ u: 7 });
     const results = await Promise.allSettled([0, 0, 1, 2, 1, 3, 3, 7].map((u) => c.add({ u })));
     const refused = "UniqueError";

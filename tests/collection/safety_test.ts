@@ -134,7 +134,7 @@ testOneShard("writes to different shards have no order")(
     const c = make({ indexFields: "n" });
     await c.add({ n: -1 });
     await make().clearKeyspace();
-    // The second half's refusal is held back until the first one's has closed the collection, and a later add waits.
+    // The second script's refusal is held back until the first one's has closed the collection, and a later add waits.
     const database = databaseOf(connection);
     const [run, opening] = [database.run.bind(database), Promise.withResolvers()];
     let scripts = 0;
@@ -145,7 +145,10 @@ testOneShard("writes to different shards have no order")(
       if (place === 2) await opening.promise;
       return reply;
     };
-    await Promise.all([...range(8).map((n) => c.add({ n })), opening.promise.then(({ later }) => later)]);
+    const firstScript = range(4).map((n) => c.add({ n }));
+    await null;
+    const secondScript = range(4).map((n) => c.add({ n: n + 4 }));
+    await Promise.all([...firstScript, ...secondScript, opening.promise.then(({ later }) => later)]);
     assert.deepEqual((await c.find("", { desc: false })).map(({ n }) => n), range(9));
   },
 );

@@ -67,14 +67,10 @@ interface Writer {
 
 type Queued = Write & PromiseWithResolvers<string | Refusal>;
 
-/** The smallest batch that is split in two. For a smaller one, a second script costs more than it saves. */
-const FEWEST_HALVED = 8;
-
 /** Sends the writes of one kind that are made in one tick together. Each has its own result. */
 export class WriteQueue {
   #script?: OwnScript<Written>;
   #batch?: Batch<Queued>;
-  #unanswered = 0;
 
   constructor(readonly writer: Writer) {}
 
@@ -97,25 +93,13 @@ export class WriteQueue {
     const script = this.#script!;
     const { writes } = this.#batch;
     this.#batch = undefined;
-    const shares = this.writer.placement.divide(writes);
-    // When many callers each await a write in a loop, one script would hold them all: the server would be idle while
-    // they run, and they while it does. Split in two, one half runs here while the server works on the other. With 50 to
-    // 200 such callers, a write takes 15 to 30% longer without this.
-    const halves = this.#unanswered === 0 && shares.size === 1 && writes.length >= FEWEST_HALVED;
-    shares.forEach((own, shard) => {
-      if (halves) this.#send(shard, script, own.splice(0, own.length >> 1));
-      this.#send(shard, script, own);
-    });
+    this.writer.placement.divide(writes).forEach((own, shard) => this.#send(shard, script, own));
   };
 
   #send(shard: Shard, script: OwnScript<Written>, writes: Queued[]): void {
-    this.#unanswered++;
-    this.writer.write(shard, script, writes).then((written) => {
-      this.#unanswered--;
-      writes.forEach((write, i) => write.resolve(written?.results[i] ?? ""));
-    }, (error) => {
-      this.#unanswered--;
-      writes.forEach((write) => write.reject(error));
-    });
+    this.writer.write(shard, script, writes).then(
+      (written) => writes.forEach((write, i) => write.resolve(written?.results[i] ?? "")),
+      (error) => writes.forEach((write) => write.reject(error)),
+    );
   }
 }
