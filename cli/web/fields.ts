@@ -42,6 +42,9 @@ function describe(name: string, { values, isList }: Seen): Described {
   };
 }
 
+/** A card of values that each come once would say nothing. */
+const areIds = ({ values }: Seen): boolean => values.length >= 100 && new Set(values).size === values.length;
+
 const written = (name: string): string => /^[\p{L}_@$][\p{L}\p{N}_@$.-]*$/u.test(name) ? name : literal(name);
 
 /** The computed field that says more than this one's own values do, if there is one. */
@@ -96,10 +99,11 @@ export async function fields(params: URLSearchParams): Promise<{ fields: Field[]
   )
     .slice(0, Math.max(0, VALUE_CARDS - indexFields.length));
   const kinds = computed.filter(({ source }) => source === message);
+  const indexed = indexFields.filter((name) => !areIds(seen.get(name)!));
   const names = (list: Field[]): string[] => list.map(({ name }) => name);
   return {
     fields: [...stored, ...computed, ...CALENDAR].map(({ distinct: _, ...field }) => field),
-    cards: [...names(kinds), ...names(numbers), ...indexFields, ...names(values)],
+    cards: [...names(kinds), ...names(numbers), ...indexed, ...names(values)],
     rates: ratesOf(seen),
   };
 }

@@ -30,11 +30,11 @@ browserTest("a history shows where long values differ, and claims only what it k
   const { _ts: changed } = await docs.get(id, { includeMeta: true, tsFmt: "%F %T", tsTz: "UTC" });
   const page = await open(`?c=app:doc&range=all&item=${id}`);
   const change = (field) => `#item li:has(b:text-is("${field}"))`;
-  await shows(page, change("n"), new RegExp(`was 1, later 2\\s+until ${changed}$`));
+  await shows(page, change("n"), new RegExp(`was 1, later 2\\s+changed ${changed}$`));
   assert.deepEqual(await page.locator(`${change("text")} mark`).allInnerTexts(), ["old", "new"]);
   assert.deepEqual(await page.locator(`${change("tree")} mark`).allInnerTexts(), ["1", "2"]);
 
   await docs.update(id, { n: 1 }, { changeHistory: false });
-  await shows(page, change("n"), /was 1\s+until/);
+  await shows(page, change("n"), /was 1\s+changed/);
   assert.doesNotMatch(await page.innerText("#item"), /→/);
 });

@@ -174,3 +174,10 @@ redisTest("a first read is followed until it ends, and a later query is none", a
   await big.aggregate("sum(n)");
   assert.deepEqual([steps > 0, reads.steps, reads.of("big:number")], [true, steps, null]);
 });
+
+redisTest("an index of ids gets no card", async ({ connection, url }) => {
+  const log = new Collection("log", "request", { indexFields: "id, status", connection });
+  await log.addMany(Array.from({ length: 150 }, (_, n) => ({ id: `r${n}`, status: 200 })));
+  await using web = await startDashboard(url);
+  assert.deepEqual((await web.ask("fields", { c })).body.cards, ["status"]);
+});

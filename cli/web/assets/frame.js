@@ -1,7 +1,7 @@
 /** What surrounds a collection's panels: the list, the title, and whatever stands in their way. */
 import { byId, h, render } from "./dom.js";
 import { ago, counted, dateAndTime, prose } from "./format.js";
-import { queryString } from "./view.js";
+import { currentView, queryString } from "./view.js";
 
 const RETRY = "This page reconnects by itself.";
 
@@ -15,7 +15,12 @@ const PROBLEMS = {
 function entry({ key, size, updated }, current, asOf) {
   return h(
     "a",
-    { href: queryString({ c: key }), title: key, "data-key": key, "aria-current": key === current && "page" },
+    {
+      href: queryString({ c: key, tz: currentView().tz }),
+      title: key,
+      "data-key": key,
+      "aria-current": key === current && "page",
+    },
     h("b", {}, key),
     h("span", {}, counted(size, "item"), !asOf && updated !== null && ` · ${ago(updated)}`),
   );

@@ -52,7 +52,7 @@ function changeRow({ field, was, became, asOf, until }) {
       h("del", {}, side(was)),
       !isSame && [block ? "later " : ", later ", h("ins", {}, side(became))],
     ),
-    h("time", when, `until ${dateAndTime(until).join(" ")}`),
+    h("time", when, `changed ${dateAndTime(until).join(" ")}`),
   );
 }
 

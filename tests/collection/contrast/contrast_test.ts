@@ -109,6 +109,51 @@ test("durations in text are compared by ranges", async ({ make }) => {
   assert.deepEqual([field, share > 0.8, otherShare < 0.05, others], ["duration(took)", true, true, []]);
 });
 
+test("a time that is not the item's own is compared, and a line number in a busy log is not", async ({ make }) => {
+  const c = make();
+  const lines = range(4000).map((line) => {
+    const late = line >= 3700;
+    return { line, slot: late && line % 2 ? "09:07" : "18:30", born: late && line % 3 ? "1990-01-01" : "1985-05-05" };
+  });
+  await c.addMany(lines, { ts: ({ line }) => new Date(START + Math.floor(line / 50) * 10_000) });
+  const rows = await c.contrast({ start: new Date(START + 740_000) });
+  assert.deepEqual(named(rows), [["born", "1990-01-01"], ["slot", "09:07"]]);
+});
+
+test("every row's filter finds its items, whatever the names and values", async ({ make }) => {
+  const c = make({ pickleFields: "loop, map" });
+  const loop = { name: "x" };
+  loop.self = loop;
+  await c.addMany(
+    range(600).map((n) => {
+      const bad = n % 3 === 0;
+      const odd = {
+        "a.b": "",
+        "Price (USD)": 1e300 * (n % 97),
+        "my url": `/u/${n}`,
+        big: 2n ** 70n,
+        at: new Date(0),
+        nan: NaN,
+      };
+      const usual = {
+        "a.b": "x",
+        "Price (USD)": -(n % 89) / 1e9,
+        "my url": `/v/${n}/x`,
+        big: 1n,
+        at: new Date(1),
+        nan: 1,
+      };
+      return { bad, ...bad ? { ...odd, loop, map: new Map([[1, 2]]) } : usual };
+    }),
+  );
+  const rows = await c.contrast({ filter: "bad:true" }, "", { limit: null });
+  const fields = rows.map(({ field }) => field);
+  for (const field of ["a.b", "Price (USD)", 'route("my url")', "big", "at", "nan", "loop.name"]) {
+    assert.ok(fields.includes(field), field);
+  }
+  for (const { filter, count } of rows) assert.equal(await c.count("", { filter: { ...filter, bad: true } }), count);
+});
+
 test("an empty side gives no row, and a selection that selects nothing is explained", async ({ make }) => {
   const c = make();
   assert.deepEqual(await c.contrast({ since: "1h" }), []);
