@@ -1,8 +1,9 @@
 /** Joins what the shards give. Each of these passes the results of a lone shard through. */
 import type { Row } from "../../item/item.ts";
+import type { Position } from "../../source/source.ts";
 
 /** Compares rows by time, and then by id. */
-export function byTime(desc: boolean): (a: Row, b: Row) => number {
+export function byTime(desc: boolean): (a: Position, b: Position) => number {
   return (a, b) => (a.score - b.score || a.id - b.id) * (desc ? -1 : 1);
 }
 

@@ -1,12 +1,12 @@
 /** One page of matches. */
 import type { Row } from "../../item/item.ts";
 import type { WireRange } from "../../source/range.ts";
-import { BATCH, type Position, type Source } from "../../source/source.ts";
+import { BATCH, type Moment, type Position, type Source } from "../../source/source.ts";
 import { Order } from "../language/order.ts";
 import { indexAnswers } from "../plan.ts";
 import type { Query } from "../query.ts";
 import { countRanges } from "./count.ts";
-import { merged, shareOf } from "./merge.ts";
+import { byTime, merged, shareOf } from "./merge.ts";
 import { type Paged, sortedPage, type Wanted } from "./sorted.ts";
 
 /** A page in time order, straight from the sorted sets. */
@@ -17,10 +17,14 @@ async function walkPage(query: Query, sources: Source[], { range, order, after, 
   // An item that is updated between two steps could be met twice.
   const found = new Map<number, Row>();
   const needed = (): number => skipHere + limit - found.size;
-  async function* walk({ index }: Source): AsyncGenerator<Row[]> {
+  /** For each shard that was written to between two steps: the moment of its first step. */
+  const written = new Map<Source, Moment>();
+  async function* walk(source: Source): AsyncGenerator<Row[]> {
     const page = { range, desc, skip: skipThere, after: after as Position | undefined };
+    let first: Moment | undefined;
     for (let want = shareOf(needed(), sources.length);; want = needed()) {
-      const step = await index!.walk(query, { ...page, want: Math.min(want, BATCH) }, query.fields);
+      const step = await source.index!.walk(query, { ...page, want: Math.min(want, BATCH) }, query.fields);
+      if (step.clock !== (first ??= step).clock) written.set(source, first);
       yield step.rows;
       if (!step.next) return;
       [page.after, page.skip] = [step.next, page.skip - step.skipped];
@@ -30,7 +34,16 @@ async function walkPage(query: Query, sources: Source[], { range, order, after, 
     for (const row of rows) if (!found.has(row.id)) found.set(row.id, row);
     if (needed() <= 0) break;
   }
-  return [...found.values()].slice(skipHere, skipHere + limit);
+
+  // An update may have moved an item from ahead of the walk to behind it. If the script has skipped some items, there is
+  // no telling whether it was one of those, and the order of insertion is not changed by updates.
+  const inOrder = byTime(desc);
+  for (const [source, first] of skipThere === 0 && !query.insertTs ? written : []) {
+    for await (const rows of source.index!.updatedSince(query, range, first, query.fields)) {
+      for (const row of rows) if (!found.has(row.id) && !(after && inOrder(row, after) <= 0)) found.set(row.id, row);
+    }
+  }
+  return [...found.values()].sort(inOrder).slice(skipHere, skipHere + limit);
 }
 
 /**

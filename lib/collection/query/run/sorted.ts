@@ -35,22 +35,24 @@ async function fetchPicked(query: Query, wanted: Wanted, source: Source, ids: nu
 }
 
 export async function sortedPage(query: Query, wanted: Wanted): Promise<Paged> {
-  const { range, order, limit } = wanted;
+  const { range, order, after, skip, limit } = wanted;
   const found = new Map<number, [Place, Row]>();
-  let [next, skip] = [wanted.after, wanted.skip];
-  // If an updated item no longer belongs on this page, the matches that follow fill its place.
+  let next: Place | undefined;
+  // If an item that was picked no longer belongs on this page when it is fetched, another round fills its place.
   do {
     const count = skip + limit - found.size;
-    const first = new TopK(order, query.timeColumn, count + 1, next);
+    const first = new TopK(order, query.timeColumn, count + 1, after, (id) => !found.has(id));
     await visit(query, range, first);
     const ranked = await first.result();
-    const picked = Map.groupBy(ranked.slice(skip, count), ({ source }) => source);
-    [next, skip] = [ranked.length > count ? ranked[count - 1] : undefined, 0];
-    await Promise.all(Array.from(picked, async ([source, own]) => {
-      for (const [place, row] of await fetchPicked(query, wanted, source, own.map(({ id }) => id))) {
-        if (!next || order.compare(place, next) <= 0) found.set(row.id, [place, row]);
-      }
-    }));
+    const last = ranked.length > count ? ranked[count - 1] : undefined;
+    next = last && next && order.compare(next, last) > 0 ? next : last;
+    await Promise.all(
+      Array.from(Map.groupBy(ranked.slice(skip, count), ({ source }) => source), async ([source, own]) => {
+        for (const [place, row] of await fetchPicked(query, wanted, source, own.map(({ id }) => id))) {
+          if (!next || order.compare(place, next) <= 0) found.set(row.id, [place, row]);
+        }
+      }),
+    );
   } while (next && found.size < limit);
   const sorted = await sortInTurns([...found.values()], ([a], [b]) => order.compare(a, b), limit);
   return { rows: withOnly(sorted.map(([, row]) => row), query.fields), next };
