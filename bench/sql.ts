@@ -32,13 +32,8 @@ function warmUp(requests: Collection<Request>): Promise<unknown> {
 
 /** The first query of all, and the memory that it and the next ones leave in Redis. */
 async function firstTime(stage: Stage, tenth: Stage): Promise<string[][]> {
-  const [requests, release] = [await stage.requests(), await stage.openReleased()];
+  const requests = await stage.requests();
   const bare = stage.loading!.bytes;
-  const scan = await costOf(async () => {
-    let seen = 0;
-    for await (const _ of release.scan("", { getFields: "uri, ms" })) seen++;
-    agree("the items of a scan", seen, stage.size);
-  });
   const first = { ms: 0 };
   const { longest } = await withLongest(stage.server, async () => first.ms = (await inNewProcess(stage, "p95")).ms);
   const small = await inNewProcess(tenth, "p95");
@@ -47,15 +42,14 @@ async function firstTime(stage: Stage, tenth: Stage): Promise<string[][]> {
   const copies = await redisMemory(stage.server) - bare;
   const [peak, smallPeak] = [(await inNewProcess(stage, ...NAMES)).peak, (await inNewProcess(tenth, ...NAMES)).peak];
   return [
-    ["p95 by URI, the first time ever", duration(first.ms), `the release's \`scan\`: ${beside(first, scan)}`],
-    ["", "", `a tenth of the items: ${beside(first, small)}`],
+    ["p95 by URI, the first time ever", duration(first.ms), `a tenth of the items: ${beside(first, small)}`],
     ["Its longest script", duration(longest), ""],
     ["Redis's copies of five fields", megabytes(copies), `${percent(copies / bare)} of the collection`],
     ["Peak memory of a process that asks all six", megabytes(peak), `a tenth of the items: ${megabytes(smallPeak)}`],
   ];
 }
 
-type Warm = Record<"ours" | "tenth" | "sqlite" | "duckdb" | "fresh", Cost>;
+type Warm = Record<"ours" | "release" | "tenth" | "sqlite" | "duckdb" | "fresh", Cost>;
 
 async function atRest(stage: Stage, tenth: Stage, sqlite: Sqlite, duckdb: DuckDb, name: QuestionName): Promise<Warm> {
   const question: Question = QUESTIONS[name];
@@ -63,10 +57,18 @@ async function atRest(stage: Stage, tenth: Stage, sqlite: Sqlite, duckdb: DuckDb
   const fresh = [];
   for (let run = 0; run < 3; run++) fresh.push(await inNewProcess(stage, name));
   const ours = await question.ask(await stage.requests(), recentOf(stage));
-  const answers = [ours, fresh[0].rows, await sqlite.query(sql), await duckdb.query(sql)];
+  const release = await stage.openReleased();
+  const answers = [
+    ours,
+    await question.ask(release, recentOf(stage)),
+    fresh[0].rows,
+    await sqlite.query(sql),
+    await duckdb.query(sql),
+  ];
   agree(question.title, ...answers.map(comparable));
   const costs = await race({
     ours: await asking(stage, question),
+    release: oneByOne(() => question.ask(release, recentOf(stage))),
     tenth: await asking(tenth, question),
     sqlite: oneByOne(() => sqlite.query(sql)),
     duckdb: oneByOne(() => duckdb.query(sql)),
@@ -125,10 +127,11 @@ export async function run(stage: Stage): Promise<void> {
   ): string[] => [
     title,
     duration(cost("ours").ms),
+    beside(cost("ours"), cost("release")),
     beside(cost("ours"), cost("sqlite")),
     beside(cost("ours"), cost("duckdb")),
   ];
-  printTable("Any field, beside SQL", ["", "Ours, warm", "SQLite", "DuckDB"], [
+  printTable("Any field, beside SQL", ["", "Ours, warm", "The release", "SQLite", "DuckDB"], [
     ...ALL.map(({ title }, i) => line(title, (of) => warm[i][of])),
     line("Geometric mean", mean),
   ]);
