@@ -33,6 +33,8 @@ export class Follower {
   readonly #cursors = new Map<Place, Cursor>();
   /** The cursors that have had lines in this look. */
   readonly #busy = new Set<Cursor>();
+  /** The cursor that was fed last, if that was from a rotated file which nobody is writing to. */
+  #quiet?: Cursor;
   /** Whether the log's own path has been read as a compressed file, which does not grow. */
   #hasEnded = false;
 
@@ -205,6 +207,9 @@ export class Follower {
   ): Promise<void> {
     const { place } = match;
     const before = place.read;
+    // The last record of a quiet old file goes before the first of the next file, unless that has the rest of it.
+    if (this.#quiet !== cursor) await this.#quiet?.finish();
+    this.#quiet = undefined;
     try {
       for await (const lines of text.read(cursor.start, place.read ?? place.stored)) {
         if (this.stream.signal.aborted) return;
@@ -218,8 +223,8 @@ export class Follower {
       if (cursor.isBehind) this.#cursors.delete(place);
     }
     if (place.read !== before) this.#busy.add(cursor);
-    // The last record of a quiet old file goes before the first of the next file.
-    if (text.isGzip || (!file.isLive && Date.now() - file.stats.mtimeMs > LINGER_MS)) await cursor.finish();
+    if (text.isGzip) await cursor.finish();
+    else if (!file.isLive && Date.now() - file.stats.mtimeMs > LINGER_MS) this.#quiet = cursor;
     this.#ledger.finished(match, text, file);
   }
 

@@ -1,7 +1,9 @@
 /** `--follow` stores each line exactly once, however the log is rotated. */
 import { Buffer } from "node:buffer";
 import * as fs from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
+import process from "node:process";
 import { gzipSync } from "node:zlib";
 import * as fc from "fast-check";
 import { Follower } from "../../../cli/import/follow/follower.ts";
@@ -15,7 +17,8 @@ import { addWithCheckpoint, handleOf, listCheckpoints } from "../../../lib/inter
 import { Collection } from "../../../mod.ts";
 import { assert } from "../../support/assert.ts";
 import { sleep, until } from "../../support/server.ts";
-import { rhTest } from "../rh.ts";
+import { redisTest } from "../../support/redis.ts";
+
 import { range, requests } from "./running.ts";
 
 const lines = (write) => (from, to) => range(from, to).map(write).join("");
@@ -35,12 +38,11 @@ const KINDS = {
 let logs = 0;
 
 /** A log in a folder of its own, and a follower in this process that looks at it only when it is told to. */
-function world({ dir, connection }, kind = KINDS.access) {
-  const folder = join(dir, String(++logs));
-  fs.mkdirSync(folder);
+function world({ connection }, kind = KINDS.access, definition = {}) {
+  const folder = fs.mkdtempSync(join(tmpdir(), "rh-follow-"));
   const path = join(folder, "app.log");
   fs.writeFileSync(path, kind.top);
-  const collection = new Collection("a", `n${logs}`, { connection });
+  const collection = new Collection("a", `n${++logs}`, { ...definition, connection });
   let [written, follower] = [0, undefined];
   const self = {
     path,
@@ -73,13 +75,16 @@ function world({ dir, connection }, kind = KINDS.access) {
       await follower.finish();
       assert.deepEqual(await self.numbers(), range(first, written));
     },
-    [Symbol.asyncDispose]: () => follower.close(),
+    async [Symbol.asyncDispose]() {
+      await follower?.close();
+      fs.rmSync(folder, { recursive: true });
+    },
   };
   return self;
 }
 
 const rotationTest = (name, body) =>
-  rhTest(name, async (context) => {
+  redisTest(name, async (context) => {
     for (const kind of Object.values(KINDS)) {
       await using log = world(context, kind);
       await log.start();
@@ -149,7 +154,7 @@ rotationTest("a log that is deleted is read to its end", (log) => {
   log.write(1);
 });
 
-rhTest("the log is copied and truncated while a backlog is being stored", async (context) => {
+redisTest("the log is copied and truncated while a backlog is being stored", async (context) => {
   await using log = world(context);
   await log.start();
   log.write(5000);
@@ -165,7 +170,25 @@ rhTest("the log is copied and truncated while a backlog is being stored", async 
   await log.holdsAll();
 });
 
-rhTest("a replaced file is read from its top, though it begins as the last one did", async (context) => {
+redisTest("a kill parts no trace from its record, though containers' lines overlap", async (context) => {
+  const pair = (n) =>
+    ["2024-03-14 09:30:01 ERROR é", "\tat "].map((start) => `a-1 | ${start}${n}\nb-1 | ${start}${n + 1}\n`).join("");
+  await using log = world(context, KINDS.text);
+  fs.appendFileSync(
+    log.path,
+    `c-1 | 2024-03-14 09:30:01 ERROR é0\nc-1 | \tat 0\n${range(0, 599).map((n) => pair(2 * n + 1)).join("")}`,
+  );
+  await log.start();
+  await log.look();
+  const size = await log.collection.size();
+  await log.start();
+  await log.look();
+  await log.finish();
+  assert.ok(size > 0 && size < 1201);
+  assert.deepEqual(await log.numbers(), range(0, 1200));
+});
+
+redisTest("a replaced file is read from its top, though it begins as the last one did", async (context) => {
   // With 40 rows in common, only the digest of the last stored line tells the two apart.
   for (const common of [0, 40]) {
     await using log = world(context, KINDS.table);
@@ -182,7 +205,7 @@ rhTest("a replaced file is read from its top, though it begins as the last one d
   }
 });
 
-rhTest("archives from before the first run stay out, but not a line that is added to one", async (context) => {
+redisTest("archives from before the first run stay out, but not a line that is added to one", async (context) => {
   for (const kind of Object.values(KINDS)) {
     await using log = world(context, kind);
     for (const suffix of [".2", ".1"]) {
@@ -201,7 +224,7 @@ rhTest("archives from before the first run stay out, but not a line that is adde
   }
 });
 
-rhTest("an old archive in another format does not settle the log's", async (context) => {
+redisTest("an old archive in another format does not settle the log's", async (context) => {
   await using log = world(context, KINDS.text);
   fs.writeFileSync(`${log.path}.1`, "a=1 b=2\n");
   fs.appendFileSync(log.path, "2024-03-14 09:30:01 ERROR one\ntwo\n");
@@ -211,7 +234,7 @@ rhTest("an old archive in another format does not settle the log's", async (cont
   assert.deepEqual(await log.collection.find("", { itemFormat: "{message}" }), ["one\ntwo"]);
 });
 
-rhTest("a writer that does not append leaves zeros after a truncation, and UTF-16 has its own", async (context) => {
+redisTest("a writer that does not append leaves zeros after a truncation, and UTF-16 has its own", async (context) => {
   await using log = world(context);
   await log.start();
   fs.writeFileSync(log.path, Buffer.alloc(300_001));
@@ -238,7 +261,7 @@ rhTest("a writer that does not append leaves zeros after a truncation, and UTF-1
   }
 });
 
-rhTest("a place that an earlier version stored is honoured, with the files that are newer", async (context) => {
+redisTest("a place that an earlier version stored is honoured, with the files that are newer", async (context) => {
   await using log = world(context);
   for (const suffix of [".3", ".2", ".1"]) {
     log.write(4);
@@ -255,7 +278,7 @@ rhTest("a place that an earlier version stored is honoured, with the files that 
   await log.holdsAll(7);
 });
 
-rhTest("the places of files that are gone are removed, but not another machine's", async (context) => {
+redisTest("the places of files that are gone are removed, but not another machine's", async (context) => {
   await using log = world(context);
   const handle = handleOf(log.collection);
   const places = async () =>
@@ -316,7 +339,7 @@ function* logrotate(log, { copies, compresses }, random) {
   yield log.remove(".1");
 }
 
-rhTest("through any writes, rotations and kills, each line is stored exactly once", async (context) => {
+redisTest("through any writes, rotations and kills, each line is stored exactly once", async (context) => {
   const step = fc.record({
     act: fc.constantFrom("write", "write", "rotate", "rotate", "rotate", "look", "look", "race", "kill"),
     n: fc.integer({ min: 1, max: 50 }),
@@ -324,30 +347,36 @@ rhTest("through any writes, rotations and kills, each line is stored exactly onc
     compresses: fc.boolean(),
   });
   const steps = fc.array(step, { minLength: 20, maxLength: 60, size: "max" });
-  const property = fc.asyncProperty(fc.constantFrom(...Object.keys(KINDS)), steps, async (kind, steps) => {
-    await using log = world(context, KINDS[kind]);
-    await log.start();
-    let [rotation, stage, looking] = [undefined, undefined, undefined];
-    for (const { act, n, ...mode } of steps) {
-      if (act === "write") {
-        log.write(n, stage === "renamed" && mode.copies ? ".1" : "");
-        // logrotate itself destroys a line that comes after the copy, unless the follower sees it first.
-        if (stage === "copied") await (await looking, log.holdsAll());
-      } else if (act === "rotate") {
-        const next = (rotation ??= logrotate(log, mode, (limit) => n * 7919 % (limit + 1))).next();
-        [stage, rotation] = [next.value, next.done ? undefined : rotation];
-      } else {
-        await looking;
-        if (act === "kill") await log.start();
-        else looking = log.look();
-        // In a race, the next steps are taken in the middle of the look.
-        await (act === "race" ? sleep(n % 5) : looking);
+  const definitions = fc.constantFrom({}, { shards: 3 }, { packed: true });
+  const property = fc.asyncProperty(
+    fc.constantFrom(...Object.keys(KINDS)),
+    definitions,
+    steps,
+    async (kind, definition, steps) => {
+      await using log = world(context, KINDS[kind], definition);
+      await log.start();
+      let [rotation, stage, looking] = [undefined, undefined, undefined];
+      for (const { act, n, ...mode } of steps) {
+        if (act === "write") {
+          log.write(n, stage === "renamed" && mode.copies ? ".1" : "");
+          // logrotate itself destroys a line that comes after the copy, unless the follower sees it first.
+          if (stage === "copied") await (await looking, log.holdsAll());
+        } else if (act === "rotate") {
+          const next = (rotation ??= logrotate(log, mode, (limit) => n * 7919 % (limit + 1))).next();
+          [stage, rotation] = [next.value, next.done ? undefined : rotation];
+        } else {
+          await looking;
+          if (act === "kill") await log.start();
+          else looking = log.look();
+          // In a race, the next steps are taken in the middle of the look.
+          await (act === "race" ? sleep(n % 5) : looking);
+        }
       }
-    }
-    await looking;
-    for (const _ of rotation ?? []);
-    await log.holdsAll();
-  });
-  const env = (name, usual) => Number(Deno.env.get(name) ?? usual);
+      await looking;
+      for (const _ of rotation ?? []);
+      await log.holdsAll();
+    },
+  );
+  const env = (name, usual) => Number(process.env[name] ?? usual);
   await fc.assert(property, { seed: env("RH_MODEL_SEED", 1), numRuns: env("RH_FUZZ_RUNS", 25), endOnFailure: true });
 });
