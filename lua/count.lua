@@ -8,9 +8,7 @@
 --        - if the count would exceed `within`: how many entries it would examine, and how many items lie in the span
 --        - or else false, and a result for each range that there was time for. A result is a count; or with `by`,
 --          "tally" and tokens with their counts; or "split" and two smaller ranges to count in place of this one.
-local expiry = require("expiry")
 local open_query = require("open_query")
-local plan = require("plan")
 local tally = require("tally")
 local terms = require("terms")
 local window = require("window")
@@ -72,7 +70,8 @@ for i = 1, #ranges do
   end
   if overdue and not split then
     tally.spent = tally.spent + 2 * tally.LOOKUP * overdue
-    tally.add(win, (plan.choose(win, groups, expiry.members(overdue))), groups, by, totals, -1)
+    local expired = require("plan").choose(win, groups, require("expiry").members(overdue))
+    tally.add(win, expired, groups, by, totals, -1)
   end
   reply[5 + i] = split or by and tally.as_reply(totals) or totals[""] or 0
 end

@@ -1,11 +1,6 @@
 -- Counts matches: by the sizes of sets where those can tell, and else by walking. Counts are gathered by their token in
 -- the field `by`, a group (see terms.lua). Without `by` there is one token, "".
-local keys = require("keys")
-local listing = require("listing")
-local plan = require("plan")
 local terms = require("terms")
-local tokens = require("tokens")
-local values = require("values")
 local window = require("window")
 
 -- Below this many entries, looking for a shorter walk costs more than it saves.
@@ -28,7 +23,7 @@ function tally.from_sizes(win, groups, by)
   if not group then return { [""] = window.everything(win).size } end
   local with = terms.listed(win, group)
   if by and not with then
-    listing.all(by, math.min(window.everything(win).size, 10000))
+    require("listing").all(by, math.min(window.everything(win).size, 10000))
     with = terms.listed(win, by)
   end
   local list = with or not by and group.without
@@ -45,7 +40,7 @@ end
 
 -- What walking `source` costs, in entries.
 function tally.cost(source, rest, by)
-  local reads_items, skips_expired = by or plan.reads_items(rest), rest[1] and rest[#rest].overdue
+  local reads_items, skips_expired = by or require("plan").reads_items(rest), rest[1] and rest[#rest].overdue
   return source.size * ((reads_items and tally.LOOKUP or 1) + (skips_expired and 2 * tally.LOOKUP or 0))
 end
 
@@ -58,6 +53,7 @@ end
 -- When a term matches most items, it is shorter to count without it and subtract the items that it refuses.
 -- Returns what to walk, the groups left to check, the counts to start from, and what each match adds to them.
 function tally.choose(win, groups, by)
+  local listing, plan = require("listing"), require("plan")
   local source, rest = plan.choose(win, groups)
   local totals, sign = {}, 1
   if source.entries or source.size < SHORT then return source, rest, totals, sign end
@@ -96,6 +92,7 @@ end
 
 -- Adds `sign` to `totals` for each of the source's items that the groups accept, under its token in the field `by`.
 function tally.add(win, source, groups, by, totals, sign)
+  local keys, plan, tokens, values = require("keys"), require("plan"), require("tokens"), require("values")
   each_chunk(win, source, function(members)
     members = plan.filter(win, groups, members)
     if not by then totals[""] = (totals[""] or 0) + sign * #members end
