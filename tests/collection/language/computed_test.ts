@@ -159,9 +159,11 @@ onEveryRoute("every query follows references, also as the first call of an objec
   assert.equal((await tail.next()).value, "5");
   await users.update("ada", { age: 20 });
   await orders.add({ n: 6, user: "ada" });
+  // With a later match, a tail that missed the first fails here and does not wait for ever.
+  await orders.add({ n: 7, user: "bob" });
   assert.equal((await tail.next()).value, "6");
   await tail.return();
-  assert.equal(await make().deleteWhere("", { filter: "user.country:US" }), 2);
+  assert.equal(await make().deleteWhere("", { filter: "user.country:US" }), 3);
 });
 
 test("beside a second writer, each item counts once under its reference", async ({ make }) => {

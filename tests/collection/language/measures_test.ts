@@ -90,9 +90,13 @@ test("the groups of two arrays are counted as they come", async ({ make }) => {
   await random.addMany(
     range(8000).map(() => ({ a: range(50).map(() => below(1e6)), b: range(50).map(() => below(1e6)) })),
   );
-  // Had all 20 million combinations been made first, the error would be that of the memory.
-  using _ = tuned({ queryBytes: 100 * 2 ** 20 });
-  await assert.rejects(random.aggregate("count", "", { by: "a, b" }), error("LimitError", /at most 1000000 groups/));
+  const refusal = async (megabytes) => {
+    using _ = tuned({ queryBytes: megabytes * 2 ** 20 });
+    return (await random.aggregate("count", "", { by: "a, b" }).catch((error) => error)).message;
+  };
+  assert.match(await refusal(100), /at most 1000000 groups/);
+  // If all 20 million combinations were made at once, the number of groups would be the first thing noticed here too.
+  assert.match(await refusal(35), /that a query may use/);
 });
 
 test("groups, distinct values and percentiles share one budget", async ({ make }) => {

@@ -13,7 +13,7 @@ import { visit } from "../run/visit.ts";
 
 class Bins implements Consumer {
   readonly counts: number[];
-  /** The edges, filled up to a power of two so that the search needs no branch. */
+  /** The edges, padded with `NaN` to a power of two, so that the binary search always takes the same steps. */
   readonly #edges: Float64Array;
 
   constructor(readonly fields: [string], edges: readonly number[]) {
@@ -39,7 +39,10 @@ class Bins implements Consumer {
   }
 }
 
-/** How many of the matches' numbers lie below the first of the rising `edges`, and then from each up to the next. */
+/**
+ * Counts the field's numbers in bins. `edges` must rise. The first count is of the numbers below the first edge, and each
+ * later one is of those from an edge up to the next.
+ */
 export function countBins(
   handle: Handle,
   field: string,

@@ -17,7 +17,7 @@ import { FILTER_OPTIONS, GET_OPTIONS } from "./options.ts";
 /** The options of `random`. */
 export interface RandomOptions<T = Item> extends GetOptions<T>, TimeOptions, SearchOptions<T> {}
 
-/** Draws a shard, each as likely as it has matches, and has its index draw an item. That fails if matches are rare. */
+/** Picks a shard in proportion to its matches, and has its index draw an item. Gives nothing if the tries all miss. */
 async function drawByIndex(query: Query, sources: Source[], range: WireRange): Promise<Row | undefined> {
   const countOn = (source: Source): Promise<number[]> => countRanges(query, [range], [source]);
   const counts = sources.length > 1 ? (await Promise.all(sources.map(countOn))).flat() : [1];

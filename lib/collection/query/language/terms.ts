@@ -5,7 +5,7 @@ import { LimitError, QueryError } from "../../../errors.ts";
 import { LIMITS } from "../../../limits.ts";
 import { checkOptions } from "../../../options.ts";
 import { compareDecimals } from "../../item/decimal.ts";
-import type { Field } from "../../item/fields.ts";
+import type { StoredPath } from "../../item/fields.ts";
 import type { Item } from "../../item/item.ts";
 import { type Operator, readTerms, WRITTEN_NUMBER } from "./term_text.ts";
 
@@ -32,9 +32,13 @@ export interface Conditions<V> {
 /** What to find: text such as `"status:400, host:!a"`, or an object, whose values are never parsed. */
 export type Terms<T = Item> =
   | string
-  | { [Name in Field<T>]?: TermValue<T[Name]> | readonly TermValue<T[Name]>[] | Conditions<TermValue<T[Name]>> };
+  | {
+    [Name in StoredPath<T>]?: TermValue<Name extends keyof T ? T[Name] : unknown> extends infer Value
+      ? Value | readonly Value[] | Conditions<Value>
+      : never;
+  };
 
-/** The lower and the upper one. */
+/** The lower and the upper limit of a comparison. An `open` limit is not itself included. */
 type Limits = [{ value: string; open: boolean }?, { value: string; open: boolean }?];
 
 /** The terms on one field. */
@@ -42,7 +46,7 @@ interface Group {
   field: string;
   any?: Set<string>;
   none?: Set<string>;
-  /** As decimal text, which keeps every digit. */
+  /** These limits are decimal text, so that no digit of a long number is lost. */
   numbers?: Limits;
   texts?: Limits;
 }
@@ -62,7 +66,7 @@ function numberIn(text: string): number | undefined {
   return String(number) === plain || plain === "-0" ? number : undefined;
 }
 
-/** The tokens that a value finds: its own, and that of the number, boolean or text that reads the same. */
+/** The stored texts that a term with this value finds. `200` and `"200"` find each other, as `true` and `"true"` do. */
 export function tokensOf(value: IndexValue): string[] {
   if (value === null) return ["null"];
   const text = String(value);
@@ -77,7 +81,8 @@ export function compareText(a: string, b: string): number {
   return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
 }
 
-function spell(limits: Limits | undefined): string[] | undefined {
+/** The limits as `ZRANGE` takes them: `[` includes a value, `(` excludes it, and `-` or `+` is no limit. */
+function encodeLimits(limits: Limits | undefined): string[] | undefined {
   return limits &&
     ["-", "+"].map((none, side) => limits[side] ? (limits[side].open ? "(" : "[") + limits[side].value : none);
 }
@@ -137,8 +142,8 @@ class Builder {
       field,
       any: any && [...any],
       none: none && [...none],
-      numbers: spell(numbers),
-      texts: spell(texts),
+      numbers: encodeLimits(numbers),
+      texts: encodeLimits(texts),
     }));
     return {
       groups,

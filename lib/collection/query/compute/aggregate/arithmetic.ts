@@ -42,7 +42,7 @@ class Extremes {
   }
 }
 
-/** Knuth's two-sum finds what each addition rounds away, and those parts are added up on their own. */
+/** Adds to each group's sum. What each addition rounds away (found by Knuth's two-sum) is added up apart, in `lost`. */
 function addUp({ values, groups }: Numbers, sums: Float64Array, lost: Float64Array): void {
   for (let at = 0; at < values.length; at++) {
     const group = groups[at];
