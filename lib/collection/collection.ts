@@ -22,7 +22,7 @@ import {
   deleteWhere,
   type DeleteWhereOptions,
 } from "./write/delete.ts";
-import type { Asked, Data, Exactly, Field, NumberField, Plain } from "./item/fields.ts";
+import type { Asked, Data, Exactly, Field, NumberField, Path, Plain } from "./item/fields.ts";
 import { find, type FindOptions, type Found, type Listed } from "./query/api/find.ts";
 import { expiresAt, get, getByUniqueValue, type GetOptions, type Got, idOfUniqueValue } from "./query/api/get.ts";
 import { contrast, type ContrastOptions, type ContrastSelection, type Difference } from "./query/api/contrast.ts";
@@ -450,11 +450,11 @@ export class Collection<T extends object = Item> {
    * for (const [host, errors] of await requests.countBy("host", "status:>=500")) console.log(host, errors);
    * ```
    */
-  countBy<Name extends Field<T>>(
+  countBy<Name extends Path<T>>(
     field: Name,
     terms?: Terms<T>,
     options?: CountByOptions<T>,
-  ): Promise<[value: TermValue<T[Name]>, count: number][]> {
+  ): Promise<[value: TermValue<Name extends keyof T ? T[Name] : unknown>, count: number][]> {
     return shaped(countBy(this.#handle, field, terms, options as CountByOptions));
   }
 
