@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { ValidationError } from "../../lib/errors.ts";
 import { errorCode, makeTempFolder } from "../../lib/runtime/mod.ts";
 
-const PIECE_BYTES = 128 * 1024;
+const PIECE_BYTES = 64 * 1024;
 
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such file",
