@@ -41,9 +41,9 @@ export const command = defineCommand({
     }
     const times = Object.entries({ oldest, newest, "last write": lastWrite })
       .flatMap(([name, time]): [string, unknown][] => time ? [[name, clockTime(time, zone)]] : []);
-    const pairs: [string, unknown][] = [["collection", key], ["items", grouped(size)]];
+    const pairs: [string, unknown][] = [["collection", key], ["items", grouped(size)], ...times];
     if (bytes !== undefined) pairs.push(["memory", describeMemory(bytes, size)]);
-    pairs.push(...times, ...describeDefinition(definition));
+    pairs.push(...describeDefinition(definition));
     if (feed) pairs.push(["changes kept", grouped(feed.changes)], ["feed readers", feed.readers.join(", ") || "none"]);
     await printPairs(pairs);
     if (shards) {
