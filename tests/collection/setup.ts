@@ -11,14 +11,14 @@ export const range = (length) => Array.from({ length }, (_, i) => i);
 // Blocks of 16 items, and so a tail of 2, let even small tests meet blocks.
 if (PACKED) TUNING.blockItems = 16;
 
-/** What a packed collection refuses. The packed suite skips the tests whose code names any of it. */
+/** What a packed collection refuses. The packed suite skips the tests whose name or code has any of it. */
 const NOT_PACKED = /\b(update|updateWhere|upsert|increment|uniqueField|uniqueIndexes|ttl|insertTs|historyLimit|feed)\b/;
 
 const skip = (name, why) => Deno.test({ name: `${name} (${why})`, ignore: true, fn() {} });
 
 /** A test with `make(options, name)` for collections in the namespace `t`, and `dump()` for the content of every key. */
 export function test(name, body) {
-  const refused = PACKED && NOT_PACKED.exec(String(body));
+  const refused = PACKED && NOT_PACKED.exec(`${name} ${body}`);
   if (refused) return skip(name, `a packed collection has no ${refused[1]}`);
   redisTest(name, (context) => {
     const { connection, call, keys } = context;
