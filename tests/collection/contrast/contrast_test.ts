@@ -1,5 +1,5 @@
 import { tuned } from "../columns/setup.ts";
-import { assert, error, range, test } from "../setup.ts";
+import { assert, error, range, test, testOneShard } from "../setup.ts";
 import { CAUSES, START, traffic } from "./traffic.ts";
 
 const HOUR = 3_600_000;
@@ -29,19 +29,22 @@ test("the counts and shares of every row are those that its filter gives", async
   }
 });
 
-test("a packed collection gives the same rows as an ordinary one", async ({ make }) => {
-  using _ = tuned({ blockItems: 256 });
-  const items = Object.values(CAUSES).flatMap((cause, seed) => traffic(seed, 700, cause, 1));
-  const [ordinary, packed] = [make(), make({ packed: true }, "packed")];
-  for (const c of [ordinary, packed]) await c.addMany(items, dated);
-  for (
-    const selection of [SLOW, { search: "disk full" }, { filter: "region:eu-west", start: new Date(START + 99_000) }]
-  ) {
-    const rows = await ordinary.contrast(selection);
-    assert.ok(rows.length > 1);
-    assert.deepEqual(await packed.contrast(selection), rows);
-  }
-});
+testOneShard("the sample goes by ids, which shards give in another order")(
+  "a packed collection gives the same rows as an ordinary one",
+  async ({ make }) => {
+    using _ = tuned({ blockItems: 256 });
+    const items = Object.values(CAUSES).flatMap((cause, seed) => traffic(seed, 700, cause, 1));
+    const [ordinary, packed] = [make(), make({ packed: true }, "packed")];
+    for (const c of [ordinary, packed]) await c.addMany(items, dated);
+    for (
+      const selection of [SLOW, { search: "disk full" }, { filter: "region:eu-west", start: new Date(START + 99_000) }]
+    ) {
+      const rows = await ordinary.contrast(selection);
+      assert.ok(rows.length > 1);
+      assert.deepEqual(await packed.contrast(selection), rows);
+    }
+  },
+);
 
 test("what is new in the last hour is a kind of message, and never the time itself", async ({ make }) => {
   const c = make();
