@@ -7,7 +7,7 @@ import type { Job } from "./job.ts";
 
 /** The sentence that names the indexes which import chose. */
 export function indexNote({ chosenIndexes }: Job): string {
-  return `Indexed by ${chosenIndexes.join(" and ")} (--index chooses others).`;
+  return `Indexed by ${new Intl.ListFormat("en-GB").format(chosenIndexes)} (--index chooses others).`;
 }
 
 /** Prints what an import did. With several files, `encoding` and the format are the first one's. */
