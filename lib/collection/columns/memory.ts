@@ -68,17 +68,16 @@ function evict(column: Kept, { owner, field }: Entry): void {
 }
 
 /**
- * Frees the columns that have gone longest unused, but none that `query` or a later one has used. So a query that is
- * larger than the budget keeps its first blocks and streams the rest. Otherwise each run of it would push out every
- * column just before the next run needs it.
+ * If the columns take more than `most` bytes, frees those that have gone longest unused, but none that the query `spared`
+ * or a later one has used. It frees a little more than it must, so that the next column does not cause another sort.
  */
-function makeRoom(query: number): void {
-  const older = [...entries].filter(([, entry]) => entry.query < query).sort(([, a], [, b]) => a.query - b.query);
+function shrinkTo(most: number, spared = Infinity): void {
+  if (bytes <= most) return;
+  const older = [...entries].filter(([, entry]) => entry.query < spared).sort(([, a], [, b]) => a.query - b.query);
   for (const [column, entry] of older) {
-    if (bytes <= 0.9 * TUNING.budgetBytes) return;
+    if (bytes <= 0.9 * most) return;
     evict(column, entry);
   }
-  if (bytes > TUNING.budgetBytes) overflowing = Math.max(overflowing, query);
 }
 
 /** Counts a column of `owner`, which is told to forget it when there is no room: perhaps at once. */
@@ -92,17 +91,15 @@ export function keep(owner: Owner, field: string, column: Kept, idBytes: number,
   entries.set(column, entry);
   bytes += entry.bytes;
   countUser(column.dictionary, 1);
-  if (bytes > TUNING.budgetBytes && query > overflowing) makeRoom(query);
-  if (bytes > TUNING.budgetBytes) evict(column, entry);
-  // A dictionary grows even with the columns that are not kept.
-  shrinkTo(TUNING.budgetBytes);
-}
-
-function shrinkTo(most: number): void {
-  for (const [column, entry] of entries) {
-    if (bytes <= most) break;
+  // A query does not push out its own columns. If it is larger than the budget, it keeps its first blocks and streams
+  // the rest. Otherwise each run of it would push out every column just before the next run needs it.
+  if (query > overflowing) shrinkTo(TUNING.budgetBytes, query);
+  if (bytes > TUNING.budgetBytes) {
+    overflowing = Math.max(overflowing, query);
     evict(column, entry);
   }
+  // A dictionary grows even with the columns that are not kept.
+  shrinkTo(TUNING.budgetBytes);
 }
 
 /** What one query holds beside columns, on all shards together: its groups, and the values of its percentiles. */

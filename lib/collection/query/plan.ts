@@ -16,7 +16,7 @@ export type Plan =
 type Reason = "only route" | "short walk" | "cheaper" | "preferred";
 
 /** Rough costs in microseconds: an entry that is counted, an item that is fetched, and a call to the server. */
-const COSTS = { counted: 1.5, fetched: 7, call: 150 };
+const COSTS = { counted: 2, fetched: 7, call: 150 };
 /** What one item of a block costs, by where its columns come from (see `BlockList.work`). */
 const PER_ITEM = { memory: 0.004, copy: 0.01, members: 0.1, items: 4 };
 /** Making items into columns serves later queries too, so a query is charged only this share of it. */
