@@ -12,7 +12,7 @@ import { toWire } from "../../source/range.ts";
 import { Query } from "../query.ts";
 import { withOnly } from "../run/fetched_rows.ts";
 import { fetchPage } from "../run/page.ts";
-import { allRows } from "../run/scan.ts";
+import { allMatches } from "../run/scan.ts";
 import { type ListOptions, listShape, type Loaded, type Meta, type Narrowed, type Shape } from "../result/shape.ts";
 import { isOwn } from "../compute/top_k.ts";
 import { Order, parseSortBy, type SortKey } from "../language/order.ts";
@@ -103,7 +103,7 @@ export async function find(handle: Handle, terms: unknown, options: FindOptions 
   for (const times of ranges) {
     const [range, desc] = [toWire(times), options.desc ?? !times.start];
     const rows = keys.length === 0 && limit === Infinity
-      ? (await allRows(query, range, desc)).slice(skip)
+      ? (await allMatches(query, range, desc)).slice(skip)
       : (await fetchPage(query, { range, order: new Order(keys, desc), skip, limit })).rows;
     results.push(await listing.present(rows, skip));
   }

@@ -9,7 +9,7 @@ import type { Handle } from "../../storage/handle.ts";
 import { Query } from "../query.ts";
 import { countRanges } from "../run/count.ts";
 import { pageInTime } from "../run/page.ts";
-import { allRows } from "../run/scan.ts";
+import { allMatches } from "../run/scan.ts";
 import { get, type GetOptions, Getter } from "./get.ts";
 import { GET_OPTIONS, type LimitOptions, readLimit } from "./options.ts";
 import { random, type RandomOptions } from "./random.ts";
@@ -84,7 +84,7 @@ export async function recentUniqueValues(handle: Handle, options?: LimitOptions)
   if (!unique || unique.building) return [];
   const query = new Query(handle, "", {}, sourcesOf(unique.field));
   const rows = most === Infinity
-    ? await allRows(query, ALL_TIME, true)
+    ? await allMatches(query, ALL_TIME, true)
     : await pageInTime(query, ALL_TIME, true, 0, most);
   return rows.map(({ item }) => valueIn(item, unique.field) as string | number);
 }

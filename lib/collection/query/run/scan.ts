@@ -55,7 +55,7 @@ export function scanRows(
 }
 
 /** Every match, in order. */
-export async function allRows(query: Query, range: WireRange, desc: boolean): Promise<Row[]> {
+export async function allMatches(query: Query, range: WireRange, desc: boolean): Promise<Row[]> {
   const batches: Row[][] = [];
   for await (const rows of scanRows(query, range, desc)) batches.push(rows);
   return batches.flat().sort(byTime(desc));
