@@ -2,7 +2,7 @@ import { Collection, connect } from "../../mod.ts";
 import { databaseOf } from "../../lib/redis/connection.ts";
 import { assert } from "../support/assert.ts";
 import { startCluster } from "../support/cluster.ts";
-import { sleep, until } from "../support/redis.ts";
+import { sleep, tookOver, until } from "../support/redis.ts";
 import { afterCalls } from "./interrupt.ts";
 import { assertSound, items, keepWorking, open, range } from "./workload.ts";
 
@@ -111,7 +111,7 @@ Deno.test("Collections on a Cluster", async (t) => {
     await work.mayLose(async () => {
       const [master, replica] = [await cluster.masterOf("{t:killed}"), await cluster.replicaOf("{t:killed}")];
       await master.kill();
-      await until("the replica has taken over", async () => (await replica.call("ROLE"))[0] === "master", 60_000);
+      await tookOver(replica);
     });
     await work.progress();
     await work.stopAndCheck();

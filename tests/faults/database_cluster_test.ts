@@ -1,7 +1,7 @@
 import { assert } from "../support/assert.ts";
 import { startCluster } from "../support/cluster.ts";
 import { keepWriting, numbers, openDatabase, PUSH, READ } from "../support/database.ts";
-import { sleep, until } from "../support/redis.ts";
+import { sleep, tookOver, until } from "../support/redis.ts";
 
 /** Touches many undeclared keys, and refuses to run if it can see only some of them. */
 const SPREAD = {
@@ -79,7 +79,7 @@ Deno.test("a Cluster", async (t) => {
       await writer.progress();
       const [master, replica] = [await cluster.masterOf(key), await cluster.replicaOf(key)];
       master.signal(signal);
-      await until("the replica has taken over", async () => (await replica.call("ROLE"))[0] === "master");
+      await tookOver(replica, 30_000);
       await writer.progress();
       assert.equal((await writer.stopAndCheck({ lossy: true })).at(-1), writer.acknowledged.at(-1));
       assert.deepEqual(writer.refused, []);

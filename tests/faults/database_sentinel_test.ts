@@ -2,7 +2,7 @@ import { connect } from "../../lib/redis/connection.ts";
 import { assert } from "../support/assert.ts";
 import { keepWriting, openDatabase, PUSH } from "../support/database.ts";
 import { scratchMachine } from "../support/machine.ts";
-import { until } from "../support/redis.ts";
+import { tookOver, until } from "../support/redis.ts";
 import { startSentinels } from "../support/sentinel.ts";
 
 Deno.test("writes resume after the master and the Sentinel in use are killed", async () => {
@@ -13,7 +13,7 @@ Deno.test("writes resume after the master and the Sentinel in use are killed", a
   await writer.progress();
   await rig.synced();
   await Promise.all([rig.master.kill(), rig.sentinels[0].kill()]);
-  await until("the replica has taken over", async () => (await rig.replica.call("ROLE"))[0] === "master", 60_000);
+  await tookOver(rig.replica);
   await writer.progress();
   const stored = await writer.stopAndCheck({ lossy: true });
   assert.deepEqual([stored[0], stored.at(-1), writer.refused], ["0", writer.acknowledged.at(-1), []]);

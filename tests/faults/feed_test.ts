@@ -2,7 +2,7 @@ import { Collection, connect } from "../../mod.ts";
 import { assert } from "../support/assert.ts";
 import { startCluster } from "../support/cluster.ts";
 import { startProxy } from "../support/proxy.ts";
-import { caughtUp, startRedis, until } from "../support/redis.ts";
+import { caughtUp, startRedis, tookOver } from "../support/redis.ts";
 import { startReplica } from "../support/sentinel.ts";
 import { serverBefore } from "../support/version.ts";
 import { progress, Worker } from "./worker.ts";
@@ -101,7 +101,7 @@ Deno.test("a mirror ends equal through a Cluster's planned failover and a slot's
   const failOver = async () => {
     const replica = await cluster.replicaOf("{t:c}:");
     await replica.call("CLUSTER", "FAILOVER");
-    await until("the replica has taken over", async () => (await replica.call("ROLE"))[0] === "master", 60_000);
+    await tookOver(replica);
   };
   const setting = { url: `${cluster.url}?reply_timeout=15`, dir: cluster.nodes[0].dir, isCluster: true };
   await mirrorThrough(setting, { shards: 4 }, [() => cluster.migrate("{t:c}:"), failOver]);

@@ -127,11 +127,7 @@ tinyTest("with Sentinel, packed writers go on after a failover, and all that was
   await using connection = await connect(rig.url);
   using work = keepAdding(openPacked(connection));
   await work.progress();
-  await work.mayLose(async () => {
-    await rig.synced();
-    await rig.master.kill();
-    await until("the replica has taken over", async () => (await rig.replica.call("ROLE"))[0] === "master", 60_000);
-  });
+  await work.mayLose(rig.failOver);
   await work.progress();
   await stopAndCheck(work);
 });

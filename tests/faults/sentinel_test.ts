@@ -10,11 +10,7 @@ Deno.test("with Sentinel, writes resume after the master is killed, and all that
   await using connection = await connect(rig.url);
   using work = keepWorking(open(connection));
   await work.progress();
-  await work.mayLose(async () => {
-    await rig.synced();
-    await rig.master.kill();
-    await until("the replica has taken over", async () => (await rig.replica.call("ROLE"))[0] === "master", 60_000);
-  });
+  await work.mayLose(rig.failOver);
   await work.progress();
   await work.stopAndCheck();
 });

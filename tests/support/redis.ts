@@ -2,7 +2,7 @@ import { connect, type Connection } from "../../lib/redis/connection.ts";
 import { startCluster } from "./cluster.ts";
 import { type RawCall, startRedis } from "./server.ts";
 
-export { caughtUp, freePort, sleep, startRedis, type TestServer, until } from "./server.ts";
+export { caughtUp, freePort, sleep, startRedis, type TestServer, tookOver, until } from "./server.ts";
 
 /** What a `redisTest` is given. */
 export interface RedisContext {

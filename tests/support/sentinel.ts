@@ -1,4 +1,4 @@
-import { caughtUp, startRedis, type TestServer, until } from "./server.ts";
+import { caughtUp, startRedis, type TestServer, tookOver, until } from "./server.ts";
 
 /** A master, its replica, and three Sentinels that watch them. */
 export interface TestSentinels extends AsyncDisposable {
@@ -8,6 +8,8 @@ export interface TestSentinels extends AsyncDisposable {
   readonly sentinels: TestServer[];
   /** Waits until the replica has all that the master has. */
   synced(): Promise<void>;
+  /** Kills the master once the replica has all that it has, and waits until the replica has taken over. */
+  failOver(): Promise<void>;
 }
 
 /** A replica of `master`, once it is in step. */
@@ -47,6 +49,11 @@ export async function startSentinels({ password = "", sentinelPassword = "" } = 
     replica,
     sentinels,
     synced: () => caughtUp(master, replica),
+    async failOver() {
+      await caughtUp(master, replica);
+      await master.kill();
+      await tookOver(replica);
+    },
     [Symbol.asyncDispose]: async () => void await Promise.all([...sentinels, master, replica].map((s) => s.stop())),
   };
 }

@@ -163,6 +163,11 @@ export async function startRedis(options: ServerOptions = {}): Promise<TestServe
   };
 }
 
+/** Waits until the replica has become a master. */
+export async function tookOver(replica: TestServer, ms = 60_000): Promise<void> {
+  await until("the replica has taken over", async () => (await replica.call("ROLE"))[0] === "master", ms);
+}
+
 /** Waits until the replica has all that its master has now. */
 export async function caughtUp(master: TestServer, replica: TestServer): Promise<void> {
   const [, offset] = await master.call("ROLE");
