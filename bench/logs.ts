@@ -96,7 +96,15 @@ async function printPacked(stage: Stage, folder: string): Promise<void> {
   }
   printTable(
     `\`rh import --packed\` of ${whole(stage.size)} lines`,
-    ["", "A second", "Of access", "Peak memory", "A line in the file", "With `gzip -6`", "In Redis"],
+    [
+      "",
+      "Lines a second",
+      "Share of the first row's speed",
+      "Peak memory",
+      "A line in the file",
+      "With `gzip -6`",
+      "In Redis",
+    ],
     rows,
   );
 }
@@ -161,7 +169,7 @@ export async function run(stage: Stage): Promise<void> {
     const rate = perSecond(count, ms);
     rows.push([`\`rh import\`, ${whole(count)} lines`, whole(rate), times(rate / base), megabytes(peak)]);
   }
-  printTable("An access log", ["", "A second", "Of `addMany`", "Peak memory"], rows);
+  printTable("An access log", ["", "Lines a second", "Share of `addMany`'s speed", "Peak memory"], rows);
   await printPacked(stage, folder.path);
 
   const live = new Collection("access", "live", { connection });
