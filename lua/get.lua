@@ -1,8 +1,8 @@
 -- Reads items by id or unique value.
 --
 -- ARGV   which of their times to give ("ts", "in", or "" for none), the fields as JSON ("" for all), then targets (see
--- items.resolve). Reply  "ok" and the packed rows (see rows.lua), with an empty row where there is no item. Large items
--- end the
+--        items.resolve).
+-- Reply  "ok" and the packed rows (see rows.lua), with an empty row where there is no item. Large items end the
 --        reply early, and the caller asks again for the rest.
 local items = require("items")
 local keys = require("keys")

@@ -15,7 +15,10 @@ export interface Position {
   readonly id: number;
 }
 
-/** The time of a shard's last write, and its last id, at some moment. An item with an earlier id and a later time has changed since. */
+/**
+ * The time of a shard's last write, and its last id, at some moment. An item with an earlier id and a later time has
+ * changed since.
+ */
 export interface Moment {
   readonly clock: number;
   readonly lastId: number;

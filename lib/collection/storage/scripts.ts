@@ -76,7 +76,7 @@ export interface Surveyed {
 export interface Committed {
   previews: { step: number; digest: string; parts: string[] }[];
   results?: string[];
-  /** What it did to each shard besides. */
+  /** For each shard: how many items the retention removed and, if it is packed, how full its tail is. */
   shards?: Pick<Written, "retired" | "tail">[];
   failure?: { step: number; refusal: Refusal };
 }
@@ -119,11 +119,10 @@ function surveyed(
   return { identity, now, clock, lastId, lastDatedId, expired: { from, reached, members }, checked, ...found };
 }
 
-type Ending = ["committed", (string | number)[], [retired: number, tail: Written["tail"]][]] | [
-  "refused",
-  number,
-  Reply[],
-] | ["unjudged"];
+type Ending =
+  | ["committed", (string | number)[], [retired: number, tail: Written["tail"]][]]
+  | ["refused", number, Reply[]]
+  | ["unjudged"];
 
 function committed([, shown, ...ending]: ["ok", [number, string, string][], ...Ending]): Committed {
   const previews = shown.map(([step, digest, text]) => ({ step, digest, parts: text.split("\0") }));
