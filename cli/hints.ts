@@ -29,8 +29,15 @@ export function slipsIn(source: string, isFilter: boolean): string[] {
   });
 }
 
-/** A hint for each comparison such as `took:>1s`, which goes by the alphabet and so puts `45ms` after `1.2s`. */
-export function durationsComparedAsText(filters: readonly string[], search = ""): string[] {
+/**
+ * A hint for each comparison such as `took:>1s`, which goes by the alphabet and so puts `45ms` after `1.2s`. `show`
+ * writes the filter that the hint suggests.
+ */
+export function durationsComparedAsText(
+  filters: readonly string[],
+  search = "",
+  show = (filter: string): string => `--filter '${filter}'`,
+): string[] {
   const terms = [
     ...filters.flatMap((filter) => [...readTerms(filter, "")]),
     ...termsOfSearch(parseSearch(search)).flatMap((term) => {
@@ -41,7 +48,7 @@ export function durationsComparedAsText(filters: readonly string[], search = "")
   return terms.flatMap(({ field, operator, text, quoted: isLiteral }) => {
     if (isLiteral || !/[<>]/.test(operator) || durationOf(text) === null || functionOfField(field)) return [];
     return `${field}:${operator}${text} compares text, not lengths of time. ` +
-      `If ${field} holds text such as ${text}, use --filter 'duration(${field}):${operator}${text}'`;
+      `If ${field} holds text such as ${text}, use ${show(`duration(${field}):${operator}${text}`)}`;
   });
 }
 

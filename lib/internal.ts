@@ -41,7 +41,7 @@ export { pairs } from "./redis/pairs.ts";
 export { parseUrl } from "./redis/url.ts";
 export { bucketStarts } from "./time/buckets.ts";
 export { timestampSpan } from "./time/timestamp.ts";
-export { parseDuration } from "./time/duration.ts";
+export { DAY, parseDuration } from "./time/duration.ts";
 export { oneRange, resolveBound } from "./time/ranges.ts";
 export { dateToMicros, utcFloatToDate } from "./time/utc_float.ts";
 export { zoneOr } from "./time/zone.ts";

@@ -1,5 +1,6 @@
 /** The formats by name, and how JSON is told from the others. */
 import { isWholeObject } from "./json_rows.ts";
+import { hasText } from "./lines.ts";
 import { mostly } from "./logs/recognise.ts";
 
 /** The formats that `--format` names. */
@@ -26,7 +27,7 @@ const isObjectLine = (text: string): boolean => text[0] === "{" && isWholeObject
 
 /** Which kind of JSON a file is that begins with these lines, if it is JSON. */
 export function jsonFormat(sample: string[], extension: string): "json" | "jsonl" | undefined {
-  const lines = sample.filter((line) => line.trim() !== "");
+  const lines = sample.filter(hasText);
   const [first = "", second = ""] = lines;
   const saysJson = ["json", "jsonl", "ndjson"].includes(extension);
   const start = lines.slice(0, 3).map((line) => line.slice(0, 200)).join("\n");

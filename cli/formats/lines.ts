@@ -4,6 +4,9 @@ import { LIMITS } from "../../lib/limits.ts";
 /** No row that could be stored is longer, even with its quotes and escapes. */
 export const LONGEST_ROW = 4 * LIMITS.itemBytes;
 
+/** Whether a line has more than white space. */
+export const hasText = (line: string): boolean => line.trim() !== "";
+
 /** The error for a line that is longer than that. */
 export function tooLong(line: number): LimitError {
   return new LimitError(`line ${line} is over 64 MiB long, and an item holds at most 16 MiB`);
@@ -37,6 +40,6 @@ export async function* readLines(
     [unfinished, dropping] = ["", true];
   }
   if (unfinished === "") return;
-  if (unfinished.trim() !== "") onUnended?.();
+  if (hasText(unfinished)) onUnended?.();
   yield [unfinished];
 }

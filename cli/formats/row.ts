@@ -29,6 +29,11 @@ export interface LineReader {
   readonly census?: Census;
 }
 
+/** The rows of a text that has just these lines. */
+export function rowsOf(reader: LineReader, lines: readonly string[]): Row[] {
+  return [...reader.push(lines, 1), ...reader.flush()];
+}
+
 /** How well the lines of a log fit its format. */
 export interface Census {
   records: number;

@@ -6,7 +6,7 @@ import { extensionOf, type FileFormat, jsonFormat } from "./detect.ts";
 import { listsAt } from "./json_list.ts";
 import { readJson } from "./json_reader.ts";
 import { jsonLinesReader, jsonRow } from "./json_rows.ts";
-import { readLines } from "./lines.ts";
+import { hasText, readLines } from "./lines.ts";
 import { checkCensus, isTable, layoutOfFlags, type LogReading, logReading } from "./logs/reading.ts";
 import { recogniseLog } from "./logs/recognise.ts";
 import type { Findings, LineReader, Row } from "./row.ts";
@@ -92,7 +92,7 @@ async function sampleOf(source: TextSource, count: number): Promise<string[]> {
   for await (const batch of readLines(start())) {
     for (const line of batch) {
       sample.push(line);
-      if (line.trim() !== "" && ++filled >= count) return sample;
+      if (hasText(line) && ++filled >= count) return sample;
     }
     if (sample.length > count + SAMPLE_LENGTH) break;
   }

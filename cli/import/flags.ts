@@ -69,10 +69,12 @@ function patternIn(text: string): RegExp {
 
 function checkTogether(flags: ImportFlags): void {
   const table = ["delimiter", "header-line", "columns"] as const;
-  const excluded = [["pattern", ["format", "rows", ...table]], ["rows", table], ["follow", ["from-row", "rows"]], [
-    "resume",
-    ["from-row", "rows"],
-  ]] as const;
+  const excluded = [
+    ["pattern", ["format", "rows", ...table]],
+    ["rows", table],
+    ["follow", ["from-row", "rows"]],
+    ["resume", ["from-row", "rows"]],
+  ] as const;
   for (const [flag, others] of excluded) {
     const other = flags[flag] && others.find((name) => flags[name]);
     if (other) throw new UsageError(`--${flag} and --${other} exclude each other`);

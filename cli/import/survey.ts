@@ -34,6 +34,7 @@ interface Plan extends Shape {
   untyped: boolean;
   /** The column of each value, from the first row that has the value. */
   columns: (Column | undefined)[];
+  /** Whether the names include `_ts`. Only then can a row be one of an export. */
   hasExportedTime: boolean;
   isExported: boolean;
 }

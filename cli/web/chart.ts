@@ -85,9 +85,7 @@ export async function chart(params: URLSearchParams): Promise<Chart> {
 
   const starts = rows.map(({ start }) => Number(start));
   const edges = rows.length > 0 ? edgesOf(starts, bucket, view) : [];
-  const notes = durationsComparedAsText([view.filter], view.search).map((hint) =>
-    hint.replace(/--filter '(.*)'/s, "`$1`")
-  );
+  const notes = durationsComparedAsText([view.filter], view.search, (filter) => `\`${filter}\``);
   const chart: Chart = { bucket, edges, counts: rows.map(({ count }) => count), notes };
   if (!chart.counts.some(Boolean)) return { ...chart, nothing: await explainNothing(view) };
   if (measure) {

@@ -1,10 +1,9 @@
 /** Lines of `key=value key="a value"`. */
-import { Buffer, isUtf8 } from "node:buffer";
 import { LIMITS } from "../../../lib/limits.ts";
 import { distinctNames, type Findings, sharedNames } from "../row.ts";
 import { type LogFormat, type LogRecord, timeIn } from "./format.ts";
+import { decodeHexEscapes, INSIDE_QUOTES } from "./quoting.ts";
 
-const INSIDE_QUOTES = String.raw`([^"\\]*(?:\\.[^"\\]*){0,65536})`;
 /** A key, which Go's slog quotes if it has a space; then a value in quotes, the closing quote, or a bare value. */
 const PAIR = new RegExp(
   String.raw`(?:([^\s="]+)|"([^"\\]{1,256})"(?==))(?:=(?:"${INSIDE_QUOTES}("|$)|(?!")(\S*)))?(?:\s+|$)`,
@@ -22,8 +21,7 @@ function unescaped(text: string): string {
   return text.replace(ESCAPE, (escape) => {
     if (escape.length === 2) return CONTROLS[escape[1]] ?? escape[1];
     if (escape[1] !== "x") return String.fromCodePoint(parseInt(escape.slice(2), 16));
-    const bytes = Buffer.from(escape.replaceAll("\\x", ""), "hex");
-    return isUtf8(bytes) ? bytes.toString() : escape;
+    return decodeHexEscapes(escape);
   });
 }
 

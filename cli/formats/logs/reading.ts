@@ -2,7 +2,8 @@
 import { ValidationError } from "../../../lib/errors.ts";
 import { grouped, quoted } from "../../output/words.ts";
 import { type CsvLayout, detectLayout } from "../csv_layout.ts";
-import type { Census, Findings, Row } from "../row.ts";
+import { hasText } from "../lines.ts";
+import { type Census, type Findings, type Row, rowsOf } from "../row.ts";
 import { access } from "./access/access.ts";
 import { type LogFormat, scratchFindings } from "./format.ts";
 import { LogReader } from "./log_reader.ts";
@@ -38,15 +39,14 @@ const PLAIN_LINES: LogFormat = { ...lines, name: "text" };
 export function layoutOfFlags(sample: string[], format?: string, pattern?: RegExp): LogLayout | undefined {
   if (format === "lines") return { format: lines, keepsColours: true };
   if (!pattern) return format && format in NAMED_FORMATS ? layoutAs(NAMED_FORMATS[format], sample) : undefined;
-  const matching = (texts: string[]): number => texts.filter((text) => text.trim() !== "" && pattern.test(text)).length;
+  const matching = (texts: string[]): number => texts.filter((text) => hasText(text) && pattern.test(text)).length;
   // A pattern may have been written for the colour codes.
   if (matching(sample) > matching(cleaned(sample))) return { format: patternFormat(pattern), keepsColours: true };
   return layoutAs(() => patternFormat(pattern), sample);
 }
 
-function rowsOf(layout: LogLayout, sample: string[]): Row[] {
-  const reader = new LogReader(layout, scratchFindings());
-  return [...reader.push(sample, 1), ...reader.flush()];
+function sampleRows(layout: LogLayout, sample: string[]): Row[] {
+  return rowsOf(new LogReader(layout, scratchFindings()), sample);
 }
 
 /** How to read a log with this layout that begins with `sample`. */
@@ -58,7 +58,7 @@ export function logReading(layout: LogLayout, sample: string[], findings: Findin
   reader(time?: Row["time"]): LogReader;
 } {
   const { name, untyped = false, names, indexes, zone, joins = false } = layout.format ?? PLAIN_LINES;
-  const rows = rowsOf(layout, sample);
+  const rows = sampleRows(layout, sample);
   const found = new Set(rows.flatMap((row) => row.names));
   // The time of a stray line in another format does not date a log whose own records have none.
   const dated = rows.filter(({ time }) => time !== undefined);
@@ -90,7 +90,7 @@ export function isTable(layout: LogLayout, sample: string[], extension: string):
   } catch {
     return false;
   }
-  const times = rowsOf(layout, sample).flatMap(({ time }) => time ?? []);
+  const times = sampleRows(layout, sample).flatMap(({ time }) => time ?? []);
   const [header = ""] = cleaned([sample[table.headerLine - 1]]);
   // A header such as `ERROR RATE,host` begins with a level, but then its rows do not.
   if (isRecord(header)) {

@@ -1,13 +1,14 @@
 /** Works out from a log's first lines which wrappers it has, and which format is inside them. */
 import { ValidationError } from "../../../lib/errors.ts";
 import { quoted } from "../../output/words.ts";
+import { hasText } from "../lines.ts";
 import { access } from "./access/access.ts";
 import { withoutColours, withoutLeadingMarks } from "./cleaning.ts";
 import { claimTest, type LogFormat, scratchFindings } from "./format.ts";
 import { jsonLog } from "./json.ts";
 import { logfmt } from "./logfmt.ts";
 import { syslog } from "./syslog.ts";
-import { textFormat } from "./text/text.ts";
+import { hasPart, textFormat } from "./text/text.ts";
 import { looksLikeTrace } from "./traces.ts";
 import { FIELDS_DIRECTIVE, w3c } from "./w3c.ts";
 import { compose, cri, dockerFile, kubectl, timestamps } from "./wrappers/containers.ts";
@@ -32,8 +33,6 @@ export type GivenFormat = (lines: string[]) => LogFormat;
 const MOST_WRAPPERS = 3;
 /** Any JSON object will do inside a wrapper, which shows that it is a log's record. */
 const wrappedJson: LogFormat = { ...jsonLog, claims: undefined };
-
-const hasText = (line: string): boolean => line.trim() !== "";
 
 /** The lines of a sample as the formats see them. */
 export const cleaned = (sample: string[]): string[] =>
@@ -67,7 +66,7 @@ function isSyslog(lines: string[]): boolean {
 /** Whether most of the lines that start a record of text have a level. */
 function textWithLevels(lines: string[]): boolean {
   const records = lines.map(textFormat(lines).parser(scratchFindings())).filter((record) => record);
-  return records.filter((record) => record!.values[1] !== undefined).length * 2 > records.length;
+  return records.filter((record) => hasPart(record!, "level")).length * 2 > records.length;
 }
 
 function asText(lines: string[]): LogFormat | undefined {
@@ -75,7 +74,7 @@ function asText(lines: string[]): LogFormat | undefined {
   const parse = format.parser(scratchFindings());
   const claims = claimTest(format);
   const isDated = (text: string): boolean => claims(text) && parse(text)!.time !== undefined;
-  const isSure = (text: string): boolean => isDated(text) && parse(text)!.values[1] !== undefined;
+  const isSure = (text: string): boolean => isDated(text) && hasPart(parse(text)!, "level");
   // Messages can have any number of lines, so it is enough that the log begins well, or has a few sure records.
   const beginsWell = lines.slice(0, 2).some(isSure) ||
     (lines.slice(0, 1).some(isDated) && lines.slice(1).some(isDated));

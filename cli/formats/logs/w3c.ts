@@ -1,11 +1,10 @@
 /** The W3C extended format, which IIS and CloudFront write. */
+import { DAY } from "../../../lib/internal.ts";
 import { distinctNames, type Findings } from "../row.ts";
 import { type LogFormat, type ParseLine, unlessDash } from "./format.ts";
 
 /** The directive that names the fields. With commas in it, it is the header of a CSV file. */
 export const FIELDS_DIRECTIVE = /^#Fields:\s*([^\s,][^,]*)$/;
-
-const DAY = 86_400_000;
 
 function cellsOf(text: string): string[] {
   const cells = text.includes("\t") ? text.split("\t") : text.match(/"[^"]*(?:""[^"]*){0,4096}"(?= |$)|[^ ]+/g) ?? [];

@@ -1,3 +1,4 @@
+import { hasText } from "../../formats/lines.ts";
 import type { LineReader, Row } from "../../formats/row.ts";
 import { SAMPLE_LINES } from "../../formats/rows.ts";
 import { quoted } from "../../output/words.ts";
@@ -17,10 +18,10 @@ export const LINGER_MS = 400;
 const MOST_ROWS = 500;
 const MOST_LENGTH = 1024 * 1024;
 
-// An empty line would fit any file, so no position is at one.
-const hasText = (line: string): boolean => line.trim() !== "";
-
-/** Stores the lines of one text from its place on, and moves the place in the same step. */
+/**
+ * Stores the lines of one text from its place on, and moves the place in the same step. A place is always at a line
+ * with text, since an empty line would fit any file.
+ */
 export class Cursor {
   readonly #reader: LineReader;
   /** The number of the next line. */

@@ -70,12 +70,12 @@ export class Ledger {
   }
 
   /** Marks a file as one that was there before the log was followed, and whose lines so far are not to be stored. */
-  async ignore(file: LogFile, { stats }: Watched): Promise<Place> {
+  async ignore(file: LogFile, { stats }: Watched): Promise<void> {
     const mayGrow = !file.isGzip && stats.mtimeMs > Date.now() - RECENT_MS;
     const stored = mayGrow || stats.size <= QUICK_TO_COUNT_BYTES ? await file.lastPosition() : undefined;
     const { bookmark, place } = await this.add(file);
     bookmark.isChanged = true;
-    return Object.assign(place, { stored, isIgnored: true, gzipSize: file.isGzip ? stats.size : undefined });
+    Object.assign(place, { stored, isIgnored: true, gzipSize: file.isGzip ? stats.size : undefined });
   }
 
   /** Is told that a file has been stored to its end. An archive then need never be unpacked again. */
@@ -84,7 +84,7 @@ export class Ledger {
   }
 
   /** Marks a place as this follower's, which may remove it once its file is gone. */
-  own({ bookmark, place }: Pick<Match, "bookmark" | "place">): void {
+  own({ bookmark, place }: Match): void {
     // Following only `app.log.1` shows nothing about the other files of its log.
     if (this.#logPath !== this.stream.path) return;
     this.#owner ??= randomUUID().slice(0, 8);

@@ -7,7 +7,7 @@ import { deno, errorCode } from "../../../lib/runtime/mod.ts";
 import { decodeLeniently, encodingOfHead } from "../../formats/encodings.ts";
 import { readAt } from "../../formats/files.ts";
 import { unpacked } from "../../formats/gzip.ts";
-import { readLines } from "../../formats/lines.ts";
+import { hasText, readLines } from "../../formats/lines.ts";
 import { nameOf } from "../job.ts";
 import { Bookmark } from "../places/bookmark.ts";
 import { removePlaces } from "../places/expiry.ts";
@@ -101,7 +101,7 @@ export async function followPipe(stream: Stream): Promise<void> {
   let sample: string[] = [];
   let began: number | undefined;
   const start = async (isAll: boolean): Promise<void> => {
-    if (sample.some((line) => line.trim() !== "")) began ??= performance.now();
+    if (sample.some(hasText)) began ??= performance.now();
     const survey = began !== undefined && await stream.recognise(sample, isAll, began);
     if (!survey) return;
     cursor = new Cursor(stream, nameOf(path), survey, bookmark, bookmark.places[0]);

@@ -2,7 +2,7 @@
 import { ValidationError } from "../../../lib/errors.ts";
 import { notATable } from "../../formats/csv_header.ts";
 import { extensionOf } from "../../formats/detect.ts";
-import type { LineReader, Row } from "../../formats/row.ts";
+import { type Row, rowsOf } from "../../formats/row.ts";
 import { chooseReading, type Reading, SAMPLE_LINES } from "../../formats/rows.ts";
 import { note } from "../../output/terminal.ts";
 import { type Job, nameOf } from "../job.ts";
@@ -14,8 +14,6 @@ import { Survey } from "../survey.ts";
 const BANNER_MS = 5000;
 /** How many of the first lines are looked at, if there are so many already. */
 export const MOST_SAMPLE_LINES = 5 * SAMPLE_LINES;
-
-const rowsOf = (reader: LineReader, lines: string[]): Row[] => [...reader.push(lines, 1), ...reader.flush()];
 
 /** What is known of the log at one path, which holds through its rotations. */
 export class Stream {

@@ -113,8 +113,8 @@ export class Bookmark {
   }
 
   /** Adds the place of a file that has none. */
-  add(file: LogFile, owner?: string): Place {
-    const place = { head: file.head, owner, movedAt: Date.now() };
+  add(file: LogFile): Place {
+    const place = { head: file.head, movedAt: Date.now() };
     this.places.push(place);
     return place;
   }

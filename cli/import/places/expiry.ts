@@ -1,10 +1,9 @@
 /** Removes the places of files that are gone, so that a log which is rotated for years does not pile them up. */
-import { handleOf, listCheckpoints, removeCheckpoint } from "../../../lib/internal.ts";
+import { DAY, handleOf, listCheckpoints, removeCheckpoint } from "../../../lib/internal.ts";
 import type { Collection } from "../../../mod.ts";
 import { Bookmark, type Place } from "./bookmark.ts";
 import { saveIfUnchanged } from "./commit.ts";
 
-const DAY = 86_400_000;
 /** Nobody can see the files of another machine, or of a follower that has ended. They count as gone after this long. */
 const ABANDONED_MS = 90 * DAY;
 /** A pipe cannot be read again, so its bookmark only has to outlast the repeating of one write. */

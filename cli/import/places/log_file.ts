@@ -6,6 +6,7 @@ import { ValidationError } from "../../../lib/errors.ts";
 import { encodingOfHead } from "../../formats/encodings.ts";
 import { readAt, readBytes } from "../../formats/files.ts";
 import { isGzip, unpacked } from "../../formats/gzip.ts";
+import { hasText } from "../../formats/lines.ts";
 import { type Lines, type LineStart, splitLines } from "./byte_lines.ts";
 
 /** The last line that is done with. It may have been unfinished then, so only `length` characters are compared. */
@@ -25,7 +26,7 @@ export class Replaced extends ValidationError {
 }
 
 /** How many of its first lines a file is known by. */
-export const HEAD_LINES = 32;
+const HEAD_LINES = 32;
 /** The characters that each of those lines has in a `head`. */
 export const HEAD_DIGEST_LENGTH = 6;
 const FIRST_PIECE_BYTES = 16 * 1024;
@@ -44,7 +45,6 @@ export function positionAt(line: number, text: string, from?: LineStart): Positi
 /** Whether one head is the beginning of the other. */
 export const headsAgree = (a: string, b: string): boolean => a.startsWith(b) || b.startsWith(a);
 
-const hasText = (line: string): boolean => line.trim() !== "";
 const isHole = (bytes: Uint8Array): boolean =>
   bytes.length >= HOLE_BYTES && !bytes.subarray(0, HOLE_BYTES).some(Boolean);
 

@@ -2,7 +2,10 @@
 import { readdir } from "node:fs/promises";
 import { basename, dirname, extname, join } from "node:path";
 
-const SUFFIX = /^(?:[-._](?:\d[\dT._-]*|old|bak))?(?:\.gz)?$/;
+/** What a rotation adds to the end of a name, such as `.1`, `-20240314.gz` or `.old`. */
+const ADDED = String.raw`(?:[-._](?:\d[\dT._-]*|old|bak))?(?:\.gz)?`;
+const SUFFIX = new RegExp(`^${ADDED}$`);
+const BEFORE_SUFFIX = new RegExp(String.raw`^.+?(?:\.[a-z]+|log|messages)(?=${ADDED}$)`, "i");
 const INFIX = /^[-._]\d[\dT._-]*(?:\.gz)?$/;
 
 /** Whether `name` is as `app.log.1`, `app.log-20240314.gz` or `app-2024-03-14.log` is to `app.log`. */
@@ -16,7 +19,7 @@ function isRotationOf(log: string, name: string): boolean {
 /** The log that a file was rotated from, if a suffix shows it: `app.log` for `app.log.2.gz`. Otherwise the file itself. */
 export function logPathOf(path: string): string {
   const name = basename(path);
-  const log = /^.+?(?:\.[a-z]+|log|messages)(?=(?:[-._](?:\d[\dT._-]*|old|bak))?(?:\.gz)?$)/i.exec(name)?.[0];
+  const log = BEFORE_SUFFIX.exec(name)?.[0];
   return log === undefined || log === name ? path : join(dirname(path), log);
 }
 

@@ -1,5 +1,6 @@
 /** Apache's and nginx's common and combined formats. */
 import { type LogRecord, unlessDash } from "../format.ts";
+import { INSIDE_QUOTES } from "../quoting.ts";
 import { readClient } from "./client.ts";
 import { withExtras } from "./extras.ts";
 import { countIn, QUOTED, readRequest, unescaped } from "./request.ts";
@@ -15,7 +16,7 @@ const LINE = new RegExp(
   "s",
 );
 /** The end of a line that was cut inside its referer or its agent. */
-const CUT_SHORT = new RegExp(String.raw`^(?:${QUOTED} )?"([^"\\]*(?:\\.[^"\\]*){0,65536})\\?$`, "s");
+const CUT_SHORT = new RegExp(String.raw`^(?:${QUOTED} )?"${INSIDE_QUOTES}\\?$`, "s");
 
 /** Reads one line. */
 export function parseCombined(text: string): LogRecord | undefined {

@@ -1,20 +1,19 @@
 /** What the logs of web servers and load balancers share. */
-import { Buffer, isUtf8 } from "node:buffer";
 import { unlessDash } from "../format.ts";
+import { decodeHexEscapes, INSIDE_QUOTES } from "../quoting.ts";
 
 /** A text in quotes, as part of a regular expression. */
-export const QUOTED = String.raw`"([^"\\]*(?:\\.[^"\\]*){0,65536})"`;
+export const QUOTED = `"${INSIDE_QUOTES}"`;
 
 const REQUEST = /^([A-Z][A-Z_-]*) (?! )([^?]+?)(?:\?(.*))? (HTTP\/\d(?:\.\d)?)$/s;
 const CONTROLS: Record<string, string> = { n: "\n", r: "\r", t: "\t" };
 
-/** Apache writes a quote as `\"` and nginx as `\x22`. Escaped bytes that are not UTF-8 stay as they are written. */
+/** Apache writes a quote as `\"` and nginx as `\x22`. */
 export function unescaped(text: string | undefined): string | undefined {
   if (!text?.includes("\\")) return unlessDash(text);
   return text.replace(/(?:\\x[89a-fA-F][\da-fA-F]){1,4096}|\\x[0-7][\da-fA-F]|\\["\\nrt]/g, (escape) => {
     if (escape[1] !== "x") return CONTROLS[escape[1]] ?? escape[1];
-    const bytes = Buffer.from(escape.replaceAll("\\x", ""), "hex");
-    return isUtf8(bytes) ? bytes.toString() : escape;
+    return decodeHexEscapes(escape);
   });
 }
 

@@ -18,6 +18,9 @@ interface Line {
   unknownZone?: string;
 }
 
+/** Whether a record of this format has a value for this field. */
+export const hasPart = ({ values }: LogRecord, name: keyof Parts): boolean => values[NAMES.indexOf(name)] !== undefined;
+
 function readLine(text: string, habits: Habits): Line | undefined {
   if (text[0] === "\t" || text.startsWith("  ")) return undefined;
   const known = readKnownLine(text);
@@ -65,7 +68,7 @@ function formatFor(habits: Habits, leastStart: number): LogFormat {
       return { names: NAMES, values, time: line.time };
     },
     // A time with nothing after it is a table of one column.
-    claims: (_text, { values }) => values[1] !== undefined || values[6] !== undefined,
+    claims: (_text, record) => hasPart(record, "level") || hasPart(record, "message"),
     joins: true,
     indexes: ["level"],
     names: NAMES,

@@ -11,8 +11,9 @@ export const syslogHeader: Wrapper = {
     const record = parse(line);
     if (!record) return record;
     const { names, values, time } = record;
-    const [text, program] = [values.at(-1) as string ?? "", `${values[2]}`];
-    return { names, values, time, text, source: `${values[1]} ${program}`, program };
+    const [, host, app] = values;
+    const message = values.at(-1) as string ?? "";
+    return { names, values, time, text: message, source: `${host} ${app}`, program: `${app}` };
   },
   format: syslog,
   keeps: ["time", "host", "app", "pid"],
